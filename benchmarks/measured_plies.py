@@ -7,7 +7,7 @@ that of the DNS in uniaxial stress.
 import numpy as np
 
 import eigenband as eb
-from eigenband.analysis.proportional import stress_test
+from eigenband.ply.proportional import stress_test
 from eigenband.homogenization.paths import failure_strain
 from eigenband.materials.presets import PLIES
 

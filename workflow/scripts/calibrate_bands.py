@@ -1,6 +1,7 @@
 from job import running
 
-from eigenband.ply.model import KIND, build_model, model_data
+from eigenband.ply.model import KIND, model_data
+from eigenband.reduction.reduce import uniform_model
 from eigenband.reduction.uniform.calibration import calibrate
 from eigenband.reduction.uniform.oliver import family_cracks
 from eigenband.reduction.uniform.sectors import named_scheme
@@ -12,5 +13,5 @@ with running(snakemake) as job:
     for (scheme, tensors), path in zip(schemes.items(), job.output, strict=True):
         partitioning = named_scheme(cell, scheme)
         cracks = None if paths is None else family_cracks(cell, partitioning, paths)
-        model = build_model(tensors, calibrate(cell, partitioning, cracks), cell.phases, scheme)
+        model = uniform_model(cell, tensors, calibrate(cell, partitioning, cracks), scheme)
         job.save(model_data(model), KIND, path)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from eigenband.analysis.proportional import envelope, stress_test
+from eigenband.ply.proportional import envelope, stress_test
 from eigenband.base.errors import InputError
 from eigenband.base.notation import COMPONENTS
 from eigenband.materials.material import onset_strain

@@ -12,7 +12,8 @@ import xarray as xr
 
 from eigenband.base.errors import InputError
 
-FORMAT_VERSION = 1
+# Version 2 has all that 1 has. It adds optional variables, and constants that a reader of 1 lacks.
+FORMAT_VERSION = 2
 PathLike = str | os.PathLike[str]
 
 
@@ -73,9 +74,9 @@ def load(path: PathLike, kind: str) -> xr.Dataset:
         content = f"a file of kind '{found}'" if found else "not an eigenband file"
         raise InputError(f"{path} is {content}. Give the path of a saved {kind}.")
     stored = data.attrs.get("format_version")
-    if stored != FORMAT_VERSION:
+    if stored not in range(1, FORMAT_VERSION + 1):
         raise InputError(
-            f"{path} has format version {stored} and this release reads version "
+            f"{path} has format version {stored} and this release reads up to version "
             f"{FORMAT_VERSION}. Upgrade eigenband."
         )
     return data

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from eigenband.base.errors import InputError
-from eigenband.base.notation import Floats, Ints
+from eigenband.base.notation import Flags, Floats, Ints
 from eigenband.materials.material import Material
 from eigenband.mesh.mesh import Mesh, coincident
 from eigenband.mesh.quadrature import Quadrature, quadrature
@@ -39,6 +39,21 @@ class Cell:
     def points(self) -> Quadrature:
         """The integration points."""
         return quadrature(self.mesh)
+
+    @property
+    def areas(self) -> Floats:
+        """The volume that each element stands for."""
+        return self.mesh.areas
+
+    @property
+    def in_bulk(self) -> Flags:
+        """Which integration points the macro strain reaches: all but those of an interface."""
+        return np.asarray((self.mesh.node_counts > 2)[self.points.element])
+
+    @property
+    def independent(self) -> Ints:
+        """The number of each node's unknowns: opposite edges share them, and one node has -1."""
+        return periodic_nodes(self)
 
     @property
     def point_phase(self) -> Ints:
@@ -81,13 +96,18 @@ def centred(cell: Cell) -> Cell:
 
 def periodic_nodes(cell: Cell) -> Ints:
     """Number the independent nodes: opposite edges share numbers, and the one held node has -1."""
-    relative = (cell.mesh.nodes - cell.mesh.nodes.min(axis=0)) / cell.size
+    return periodic_places(cell, cell.mesh.nodes) - 1
+
+
+def periodic_places(cell: Cell, positions: Floats) -> Ints:
+    """Consecutive numbers, equal for positions that coincide or lie opposite on the cell's edges."""
+    relative = (positions - cell.mesh.nodes.min(axis=0)) / cell.size
     tolerance = 1e-9
     wrapped = np.where(relative > 1 - tolerance, relative - 1, relative)
-    return np.unique(coincident(wrapped, tolerance), return_inverse=True)[1] - 1
+    return np.asarray(np.unique(coincident(wrapped, tolerance), return_inverse=True)[1])
 
 
 def periodic_unknowns(cell: Cell, directions: int) -> Ints:
     """The unknown of each node's fluctuation in each direction, or -1 where it is held."""
-    independent = periodic_nodes(cell)[:, None]
+    independent = cell.independent[:, None]
     return np.where(independent < 0, -1, directions * independent + np.arange(directions))

@@ -35,9 +35,12 @@ class Elements(NamedTuple):
 
 
 def number_elements(mesh: Mesh, points: Quadrature, node_unknowns: Ints, macro: Ints) -> Elements:
-    """Give each element the unknowns of its nodes, followed by those of the macro strain."""
+    """Give each element the unknowns of its nodes, followed by those of the macro strain.
+
+    The strain of an interface is its jump alone, so it gets none of the latter.
+    """
     nodal = np.where(mesh.elements[:, :, None] < 0, -1, node_unknowns[mesh.elements])
-    unknowns = np.hstack([nodal.reshape(len(nodal), -1), np.tile(macro, (len(nodal), 1))])
+    unknowns = np.hstack([nodal.reshape(len(nodal), -1), np.where(mesh.node_counts[:, None] > 2, macro, -1)])
     return Elements(unknowns, mesh.node_counts, points.first, points.weight, points.gradient)
 
 

@@ -10,6 +10,7 @@ from eigenband.base.jit import inline_kernel, kernel, on_threads, thread_count
 from eigenband.base.native import local_like
 from eigenband.base.notation import Array, Flags, Floats, Ints, Layout
 from eigenband.fem.points import MaterialPoints
+from eigenband.materials.expansion import phase_expansions
 from eigenband.materials.invariants import largest_principal, multiply
 from eigenband.materials.law import DAMAGE, EVOLVING, EXPONENT, FAILED, ONSET, WIDTH_RATIO
 from eigenband.materials.material import Material
@@ -66,6 +67,7 @@ class ResolvedPoints(MaterialPoints):
         points: Quadrature,
         onset_scale: Floats,
         layout: Layout,
+        kink_strain: float = np.inf,
     ) -> None:
         count = len(phase)
         super().__init__(count, layout)
@@ -75,7 +77,10 @@ class ResolvedPoints(MaterialPoints):
         for index, material in enumerate(materials):
             own = self._widths[phase[points.first[:-1]] == index]
             check_elements(material, own, "use a smaller mesh_size")
-        self._laws = phase_laws(materials, layout)
+        self._laws = phase_laws(materials, layout, kink_strain)
+        self._expansion = phase_expansions(materials)[phase, : len(layout) + 1]
+        self._rest: Floats | float = 0.0
+        self._prestrain: Floats | None = None
         bands = np.array([plain_band(material) for material in materials])[phase]
         bands[:, ONSET] *= onset_scale
         self._arrays = _Arrays(
@@ -108,7 +113,20 @@ class ResolvedPoints(MaterialPoints):
     def refresh(self) -> None:
         self.changed[:] = self._arrays.evolving[:] = True
 
+    def set_temperature(self, change: float) -> None:
+        self._prestrain = self._rest - change * self._expansion
+
+    def start_here(self, strain: Floats) -> None:
+        """Count the temperature and the dissipation from now, and the strain from this one."""
+        self._rest = self._prestrain = self._mechanical(strain)
+        self._arrays.dissipated[:] = 0
+
+    def _mechanical(self, strain: Floats) -> Floats:
+        return strain if self._prestrain is None else strain + self._prestrain
+
     def update(self, strain: Floats) -> bool:
+        strain = self._mechanical(strain)
+
         def share(thread: int, threads: int) -> bool:
             scratch = new_points(1, self.layout)
             return _update(thread, threads, self._laws, self._arrays, strain, scratch, self.layout)
@@ -116,6 +134,7 @@ class ResolvedPoints(MaterialPoints):
         return all(on_threads(share, thread_count() if len(strain) > THREADED else 1))
 
     def commit(self, strain: Floats) -> Floats:
+        strain = self._mechanical(strain)
         widths = np.zeros(len(strain))
         _commit(self._laws, self._arrays, strain, new_points(1, self.layout), self.layout)
         _fill_widths(self._arrays, self._widths, self._element, strain, widths)
@@ -126,12 +145,12 @@ class ResolvedPoints(MaterialPoints):
 
     def unloading(self, strain: Floats, points: Ints) -> Floats:
         found = new_points(len(points), self.layout)
-        found["strain"] = strain[points]
+        found["strain"] = self._mechanical(strain)[points]
         _respond_at(self._laws, self._arrays, points, found, self.layout)
         return np.asarray(self._laws.stiffness[self._arrays.phase[points]] @ found["unloading"])
 
     def stored_energy(self, strain: Floats) -> Floats:
-        elastic = 0.5 * np.einsum("pi,pi->p", self.stress, strain)
+        elastic = 0.5 * np.einsum("pi,pi->p", self.stress, self._mechanical(strain))
         return np.where(self._arrays.virgin, elastic, self._arrays.stored)
 
     def fields(self) -> dict[str, Floats]:

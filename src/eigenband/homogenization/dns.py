@@ -1,22 +1,29 @@
 """A periodic cell, resolved or reduced, driven through a history."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from eigenband.base.errors import ConvergenceError
 from eigenband.base.notation import Floats, Layout
+from eigenband.cells.bonding import bonded
 from eigenband.cells.cell import Cell, periodic_unknowns
 from eigenband.fem.elements import Elements, number_elements
 from eigenband.fem.newton import Body, Control
 from eigenband.fem.points import MaterialPoints
 from eigenband.fem.resolved import ResolvedPoints
 from eigenband.homogenization.history import History
+from eigenband.materials.expansion import cure_change, thermal_stress
+from eigenband.materials.material import Material
 
 TOLERANCE = 1e-8
 TILT, SEAM, SEAM_WIDTH = 0.005, 0.03, 0.02
 MAX_CUTS = 8
+NO_CURE = (
+    "The cell found no equilibrium as it cooled from its stress_free_temperature. Lower that, or "
+    "check the expansions."
+)
 
 
 def onset_scale(cell: Cell) -> Floats:
@@ -32,17 +39,38 @@ def onset_scale(cell: Cell) -> Floats:
     return np.asarray(1 - TILT * relative @ unequal - SEAM * seam)[cell.points.element]
 
 
-def cell_body(cell: Cell, layout: Layout) -> Body:
-    """The cell with periodic fluctuations as free unknowns and the macro strain as loaded ones."""
+def cell_body(cell: Cell, layout: Layout, kink_strain: float = np.inf) -> Body:
+    """The cell with periodic fluctuations as free unknowns and the macro strain as loaded ones.
+
+    It has its interfaces, and has cooled from its cure.
+    """
+    cell = bonded(cell)
     n = len(layout) + 1
     unknowns = periodic_unknowns(cell, 2 if len(layout) == 3 else 3)
     mesh = number_elements(cell.mesh, cell.points, unknowns, unknowns.max() + 1 + np.arange(n))
     points = ResolvedPoints(
-        cell.materials, cell.point_phase, cell.points, onset_scale(cell), layout
+        cell.materials, cell.point_phase, cell.points, onset_scale(cell), layout, kink_strain
     )
     body = Body(mesh, cell.mesh.centres, points, n, TOLERANCE)
     body.volume = float(cell.size.prod())  # the macro stress is a mean over the voids too
+    if cooling := cure_change(cell.materials):
+        history = History(np.zeros((1, n)), np.ones(n, bool), np.zeros(1, int), layout, np.array([cooling]))
+        allow_for_heating(body, cell.materials, history)
+        try:
+            list(follow_history(body, history))
+        except ConvergenceError:
+            raise ConvergenceError(NO_CURE) from None
+        points.start_here(cell.in_bulk[:, None] * body.solution[body.loaded])
+        body.solution[body.loaded] = 0
+        body.dissipated = 0.0
     return body
+
+
+def allow_for_heating(body: Body, materials: Sequence[Material], history: History) -> None:
+    """Give the test of a held stress a scale, where a free expansion causes no macro stress."""
+    if history.temperature is not None:
+        stress = thermal_stress(materials, np.abs(history.temperature).max())
+        body.load_scale = max(body.load_scale, stress * body.volume)
 
 
 def point_body(point: MaterialPoints) -> Body:
@@ -63,20 +91,25 @@ def follow_history(body: Body, history: History, held: Floats | None = None) -> 
     on_force, on_value = held / body.volume, np.eye(len(held)) - held
     reached = last_change = np.zeros(len(history.held))
     last_move = np.zeros_like(body.solution)
+    heating = 0.0
     with threadpool_limits(1, "blas"):
         for step, target in enumerate(history.targets):
-            pending = [(target, 0)]
+            pending = [(target, 0.0 if history.temperature is None else history.temperature[step], 0)]
             while pending:
-                goal, cuts = pending[-1]
+                goal, temperature, cuts = pending[-1]
+                if history.temperature is not None:
+                    body.points.set_temperature(temperature)
                 change, start = goal - reached, body.solution
                 guess = start + _continuation(change, last_change) * last_move
                 iteration_limit = 25 if cuts < 2 else 200
                 if body.equilibrate(guess, Control(on_value, on_force, goal), iteration_limit):
                     body.commit()
                     reached, last_change, last_move = goal, change, body.solution - start
+                    heating = temperature
                     pending.pop()
                 elif cuts < MAX_CUTS:
-                    pending[-1:] = [(goal, cuts + 1), (reached + change / 2, cuts + 1)]
+                    halfway = reached + change / 2, (heating + temperature) / 2, cuts + 1
+                    pending[-1:] = [(goal, temperature, cuts + 1), halfway]
                 else:
                     raise ConvergenceError(no_equilibrium(history, step))
             yield step

@@ -1,6 +1,7 @@
 """The elastic periodic cell, on the elements of the DNS and factorised once."""
 
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -9,7 +10,16 @@ from scipy.sparse.linalg import splu
 from eigenband.base.notation import FULL, Floats
 from eigenband.cells.cell import Cell, periodic_unknowns
 from eigenband.fem.elements import number_elements, strain_operator
+from eigenband.materials.expansion import phase_expansions
 from eigenband.materials.material import stiffness
+
+
+class Heated(NamedTuple):
+    """The elastic strain at a point is its `mismatch` plus the strain of the `fluctuation`."""
+
+    expansion: Floats  # the macro strain
+    mismatch: Floats  # by point: that, less the phase's own expansion
+    fluctuation: Floats
 
 
 class ElasticCell:
@@ -26,6 +36,7 @@ class ElasticCell:
         weighted = sparse.bsr_array((blocks, np.arange(count), np.arange(count + 1)))
         self.loading = sparse.csr_array(self.operator.T @ weighted)
         self.solve = factorise(self.loading @ self.operator).solve
+        self.uniform = cell.in_bulk[:, None, None] * np.eye(6)  # strain per macro strain
 
     def fluctuation(self, eigenstrain: Floats | sparse.sparray) -> Floats:
         """The periodic displacement that each column of eigenstrain (6 a point) causes."""
@@ -34,11 +45,31 @@ class ElasticCell:
 
     def macro_fluctuation(self) -> Floats:
         """The periodic displacement under each unit macro strain."""
-        return self.fluctuation(-np.tile(np.eye(6), (len(self.cell.point_phase), 1)))
+        return self.fluctuation(-self.uniform.reshape(-1, 6))
 
     def concentration(self) -> Floats:
         """The strain at every point under each unit macro strain."""
-        return np.asarray(np.eye(6) + (self.operator @ self.macro_fluctuation()).reshape(-1, 6, 6))
+        return np.asarray(self.uniform + (self.operator @ self.macro_fluctuation()).reshape(-1, 6, 6))
+
+    def _mean_stress(self, strain: Floats) -> Floats:
+        cell = self.cell
+        weighted = (cell.point_fraction * cell.in_bulk)[:, None, None] * self.stiffness[cell.point_phase]
+        return np.asarray(np.einsum("pij,pjk->ik", weighted, strain, optimize=True))
+
+    @cached_property
+    def macro_stiffness(self) -> Floats:
+        """Lbar."""
+        return self._mean_stress(self.concentration())
+
+    @cached_property
+    def heated(self) -> Heated:
+        """One kelvin more, with no macro stress."""
+        own = phase_expansions(self.cell.materials)[self.cell.point_phase]
+        held = self.fluctuation(own.reshape(-1, 1))
+        stress = self._mean_stress((self.operator @ held).reshape(-1, 6, 1) - own[:, :, None])
+        expansion = -np.linalg.solve(self.macro_stiffness, stress[:, 0])
+        fluctuation = held[:, 0] + self.macro_fluctuation() @ expansion
+        return Heated(expansion, self.uniform @ expansion - own, fluctuation)
 
 
 def factorise(matrix: sparse.sparray) -> Any:

@@ -1,7 +1,7 @@
 """Strain histories: checking them, and cutting their rows into steps."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,10 +18,12 @@ from eigenband.base.notation import (
     Ints,
     Layout,
 )
+from eigenband.materials.expansion import has_expansion, phase_expansions
 from eigenband.materials.material import Material, onset_strain, yield_strain
 
 MAX_ROWS = 5_000_000
 MAX_STRAIN = 1e3
+MAX_HEATING = 3000.0  # kelvin
 # Where damage can occur, a step is at most this share of the damage strain, or of the strain.
 STEP_OF_ONSET = 1 / 50
 STEP_OF_STRAIN = 1 / 25
@@ -40,6 +42,7 @@ class History:
     held: Flags
     rows: Ints  # the step that ends each row of the user's history
     layout: Layout
+    temperature: Floats | None = None  # above the room's, at each step
 
     def describe(self, step: int) -> str:
         """Where a step lies, for a message."""
@@ -51,6 +54,7 @@ def read_history(
     stress: Mapping[str, ArrayLike] | None,
     materials: Sequence[Material],
     step_scale: float = 1,
+    temperature_change: ArrayLike | None = None,
 ) -> History:
     """Check a user's history and convert it."""
     try:
@@ -77,11 +81,32 @@ def read_history(
     n = len(layout) + 1
     # A prescribed stress counts as the strain that it would give the softest phase.
     path = given + stresses / min(material.E for material in materials)
+    if temperature_change is not None:
+        heating = _read_temperature(temperature_change, len(given), materials)
+        path = np.column_stack([path, np.abs(phase_expansions(materials)).max() * heating])
     rows, fractions = _cut_rows(path, materials, step_scale)
     targets = np.vstack([np.zeros(6), given @ STRAIN_TO_MANDEL.T + stresses @ STRESS_TO_MANDEL.T])
     steps = (1 - fractions[:, None]) * targets[rows] + fractions[:, None] * targets[rows + 1]
     ends = np.flatnonzero(fractions == 1)
-    return History(steps[:, :n].copy(), (STRESS_TO_MANDEL @ held > 0)[:n], ends, layout)
+    history = History(steps[:, :n].copy(), (STRESS_TO_MANDEL @ held > 0)[:n], ends, layout)
+    if temperature_change is None:
+        return history
+    heating = np.interp(rows + fractions, np.arange(len(given) + 1), np.append(0, heating))
+    return replace(history, temperature=heating)
+
+
+def _read_temperature(change: ArrayLike, rows: int, materials: Sequence[Material]) -> Floats:
+    try:
+        heating = np.broadcast_to(np.asarray_chkfinite(change, dtype=float), rows)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"temperature_change must be one finite number, or one for each of the {rows} rows."
+        ) from None
+    if np.abs(heating).max() > MAX_HEATING:
+        raise InputError(f"temperature_change passes {MAX_HEATING:g}; give it in kelvin.")
+    if not has_expansion(materials):
+        raise InputError("temperature_change needs the expansion of every phase; add what is missing.")
+    return heating
 
 
 def _read_stress(stress: Mapping[str, ArrayLike] | None, rows: int) -> tuple[Floats, Flags]:
@@ -105,7 +130,7 @@ def _cut_rows(
     strain: Floats, materials: Sequence[Material], step_scale: float
 ) -> tuple[Ints, Floats]:
     """For each step, its row and the share of that row done when it ends."""
-    starts = np.vstack([np.zeros(6), strain[:-1]])
+    starts = np.vstack([np.zeros_like(strain[0]), strain[:-1]])
     lengths = np.abs(strain - starts).max(axis=1)
     onset = min(map(onset_strain, materials))
     yielding = min(map(yield_strain, materials))

@@ -4,7 +4,8 @@ import numpy as np
 
 from eigenband.base.notation import Floats
 from eigenband.cells.cell import Cell
-from eigenband.materials.material import Material, elastic_limit
+from eigenband.materials.hardening import segments_at
+from eigenband.materials.material import Material, crack_strain, elastic_limit, feels_pressure, shear_modulus, yield_curves
 
 # Mandel directions, most useful first: tension, shear, antiplane shear, and their mixtures.
 FIRST = [
@@ -23,6 +24,7 @@ FIRST = [
 ]
 KINDS = ("in-plane", "mixed", "in-plane", "antiplane", "unloading", "turn")
 FLOW = 2.25  # elastic limits
+DEVELOPED = 0.05  # the plastic strain by which an epoxy has all but stopped hardening
 TRAINING, VALIDATION = 0, 1  # two streams, so that no seed gives both the same paths
 
 
@@ -46,7 +48,14 @@ def training_directions(count: int, seed: int) -> Floats:
 
 def flow_strain(cell: Cell) -> float:
     """A strain at which plastic flow is fully developed; 3 % for the paper's cell."""
-    return FLOW * elastic_limit(cell.materials)
+    resins = [developed_strain(m) for m in cell.materials if feels_pressure(m)]
+    return FLOW * min(resins, default=elastic_limit(cell.materials))
+
+
+def developed_strain(resin: Material) -> float:
+    """The resin law first yields early, so its scale is the elastic strain after some flow."""
+    tension, compression = (segments_at(c, np.array([DEVELOPED]))[0, 1] for c in yield_curves(resin))
+    return float(np.sqrt(tension * compression) / (3 * shear_modulus(resin)))
 
 
 def failure_strain(cell: Cell) -> float:
@@ -57,10 +66,8 @@ def failure_strain(cell: Cell) -> float:
 def opening_strain(materials: list[Material], size: float) -> float:
     """The same for any cell of these materials whose shorter side is `size`."""
     ends = [
-        2 * m.damage_strain + 4 * m.fracture_energy / (m.E * m.damage_strain * size)
-        if m.fracture_energy
-        else 5 * m.damage_strain
+        2 * onset + 4 * m.fracture_energy / (m.E * onset * size) if m.fracture_energy else 5 * onset
         for m in materials
-        if m.damage_strain
+        if (onset := crack_strain(m))
     ]
     return float(max(ends, default=FLOW * elastic_limit(materials)))

@@ -1,7 +1,9 @@
 """The influence tensors of a partitioned cell.
 
-strain_b = E_b macro_strain + sum_a S_ba eigenstrain_a
+strain_b = E_b macro_strain + sum_a S_ba eigenstrain_a + R_b heating
 macro_stress = Lbar macro_strain + sum_a Mbar_a eigenstrain_a
+
+Both strains are net of the thermal ones: the phase's own, and the ply's expansion times the heating.
 """
 
 from typing import NamedTuple
@@ -21,6 +23,7 @@ from eigenband.base.notation import (
 from eigenband.cells.cell import Cell
 from eigenband.homogenization.elastic import ElasticCell
 from eigenband.homogenization.partitioning import Partitioning, partition_phases
+from eigenband.materials.expansion import cure_change, has_expansion
 
 
 class Tensors(NamedTuple):
@@ -49,9 +52,36 @@ def influence_tensors(elastic: ElasticCell, partitioning: Partitioning) -> xr.Da
     stiffness = np.einsum("bij,bjk->ik", weighted, concentration)
     relaxation = np.einsum("bij,bajk->aik", weighted, influence, optimize=True) - weighted
 
-    return partition_dataset(
+    data = partition_dataset(
         cell, partitioning, Tensors(concentration, influence, stiffness, relaxation)
     )
+    if not is_thermal(cell):
+        return data
+    heated = elastic.heated
+    residual = shares.T @ heated.mismatch + (mean_strain @ heated.fluctuation).reshape(count, 6)
+    return with_expansion(data, heated.expansion, residual)
+
+
+def is_thermal(cell: Cell) -> bool:
+    """Whether the cell has a cure stress or can take a change of temperature."""
+    return has_expansion(cell.materials) or cure_change(cell.materials) != 0
+
+
+def with_expansion(data: xr.Dataset, expansion: Floats, residual: Floats) -> xr.Dataset:
+    """Add the ply's expansion and R, from their Mandel forms."""
+    names = "macro strain per kelvin", "elastic strain per kelvin at no macro stress"
+    first, second = ({"long_name": name, "units": "1/K"} for name in names)
+    return data.assign(
+        expansion=("row", STRAIN_FROM_MANDEL @ expansion, first),
+        R=(("partition", "row"), residual @ STRAIN_FROM_MANDEL.T, second),
+    )
+
+
+def mandel_expansion(data: xr.Dataset) -> tuple[Floats, Floats]:
+    """The ply's expansion and R; zeros in a model that has none."""
+    if "expansion" not in data:
+        return np.zeros(6), np.zeros((data.sizes["partition"], 6))
+    return STRAIN_TO_MANDEL @ data["expansion"].values, data["R"].values @ STRAIN_TO_MANDEL.T
 
 
 def partition_dataset(cell: Cell, partitioning: Partitioning, tensors: Tensors) -> xr.Dataset:

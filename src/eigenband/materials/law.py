@@ -15,7 +15,8 @@ model needs the eigenstrain, strain - inv(L) stress, and would otherwise multipl
 
 A law that softens chooses the equivalent strain kappa that drives it, and takes its damage from
 `integrity_law`. The crack band can then be calibrated, provided that in uniaxial strain kappa is
-that strain and the stress is 1 - damage times that of the undamaged law.
+that strain and the stress is 1 - damage times that of the undamaged law. A law that softens in
+another way brings its own calibration, as the resin law does.
 
 Kernels call a law by its address, so a new law changes none of them.
 """
@@ -113,7 +114,7 @@ def law(
 class ElasticRange(NamedTuple):
     """Strains at which a virgin point is surely elastic, so that its law need not be called.
 
-    The default holds none.
+    The default holds none, and the law is asked.
     """
 
     deviator: float = -1.0  # the largest norm of the deviator
@@ -141,3 +142,17 @@ def integrity_law(kappa: float, band: Record) -> tuple[float, float]:
     if integrity <= MIN_INTEGRITY:
         return MIN_INTEGRITY, 0.0
     return integrity, integrity * power / kappa
+
+
+@inline_kernel
+def segment(parameters: Record, plastic_strain: float) -> int:
+    """Which of a law's `segments` of hardening holds this equivalent plastic strain."""
+    low = 0
+    high = int(parameters.segments) - 1
+    while low < high:
+        middle = (low + high + 1) // 2
+        if parameters.plastic_strain[middle] <= plastic_strain:
+            low = middle
+        else:
+            high = middle - 1
+    return low

@@ -1,18 +1,34 @@
 """A constituent of the composite."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import InitVar, dataclass, replace
-from numbers import Real
+from typing import Any
 
 import numpy as np
 
 from eigenband.base.checks import number, positive
 from eigenband.base.errors import InputError
 from eigenband.base.notation import Floats
+from eigenband.materials.hardening import Hardening, checked_hardening, segments, uniaxial_stress
+from eigenband.materials.interface import Interface, checked_interface
 from eigenband.materials.orthotropy import ORTHOTROPIC, TRANSVERSE, fibre_stiffness
 
-MAX_HARDENING_ROWS = 10_000
 MISSING = float("nan")
+POSITIVE = (
+    "yield_stress",
+    "damage_strain",
+    "fracture_energy",
+    "softening_exponent",
+    "strength_L",
+    "compression_yield_stress",
+    "cavitation_stress",
+    "ductile_strain",
+    "misalignment",
+)
+# What the resin law has and the paper's lacks, beside the yield stress in compression.
+RESIN_CONSTANTS = ("nu_plastic", "cavitation_stress", "ductile_strain")
+MAX_EXPANSION = 2e-3  # per kelvin: several times a rubber's, and far below a value typed in ppm
+MAX_MISALIGNMENT = 20.0  # degrees; the kinking formula is one of small angles
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,24 +39,47 @@ class Material:
     an orthotropic one adds E_Z, G_LZ, nu_LZ and nu_TZ. L is axis 3, T is 1 and Z is 2, and G_TT is
     the shear modulus in the 1-2 plane. E_L and nu_LT are kept as `E` and `nu`.
 
+    A phase with a yield stress in compression follows the resin law, which feels pressure. Any other
+    follows the paper's law.
+
     Attributes:
         E: Young's modulus.
         nu: Poisson's ratio.
-        yield_stress: Initial yield stress. Leave it out for no plasticity.
+        yield_stress: Initial yield stress in tension. Leave it out for no plasticity.
         hardening: A linear hardening modulus, or rows of (plastic strain, yield stress) that are
             joined by straight lines and held constant after the last. A table that starts at
             plastic strain 0 needs no `yield_stress`.
-        damage_strain: Largest principal strain at which damage starts. Leave it out for no damage.
+        damage_strain: The strain at which damage starts in uniaxial tension. In other states the
+            paper's law takes it as a limit of the largest principal strain, and the resin law takes
+            a third of the stress there as its `cavitation_stress`. Leave both out for no damage.
         fracture_energy: Energy per unit area of crack, which sets the softening of every band.
         softening_exponent: The exponent m wherever there is no crack band: in a phase without
             `fracture_energy`, and in `reduce(..., crack_band=False)`, where it defaults to 1.
         strength_L: For an otherwise elastic fibre, the tensile stress along 3 at which it breaks.
+        compression_yield_stress: Initial yield stress in compression, as a positive number.
+        compression_hardening: Like `hardening`. Left out, the curve is a multiple of that one.
+        nu_plastic: Poisson's ratio of the plastic strain; 0.32 if left out.
+        cavitation_stress: The mean stress at which brittle damage starts.
+        ductile_strain: The equivalent plastic strain at which ductile damage starts, if any.
+        interface: A resin's bond to the fibres, which is perfect if left out. A mapping of
+            `strength` and `shear_strength`, and optionally `energy`, `shear_energy`, `friction`
+            and `hoop_strength`.
+        expansion: Thermal strain per kelvin; for a fibre with `expansion_T`, that along it.
+        expansion_T: A fibre's thermal strain per kelvin across it.
+        stress_free_temperature: Of a resin, in degrees Celsius. The ply then holds the cure stress
+            of cooling from there to 23.
+        misalignment: Of a fibre with `strength_L`, in degrees. The ply then kinks in compression.
+
+    Example:
+        >>> resin = Material(E=3350, nu=0.35, yield_stress=80, compression_yield_stress=120)
+        >>> resin.compression_yield_stress
+        120.0
     """
 
     E: float = MISSING
     nu: float = MISSING
     yield_stress: float | None = None
-    hardening: float | Sequence[Sequence[float]] | None = None
+    hardening: Hardening = None
     damage_strain: float | None = None
     fracture_energy: float | None = None
     softening_exponent: float | None = None
@@ -54,6 +93,16 @@ class Material:
     nu_LZ: float | None = None
     nu_TZ: float | None = None
     strength_L: float | None = None
+    compression_yield_stress: float | None = None
+    compression_hardening: Hardening = None
+    nu_plastic: float | None = None
+    cavitation_stress: float | None = None
+    ductile_strain: float | None = None
+    interface: Interface | Mapping[str, float | None] | None = None
+    expansion: float | None = None
+    expansion_T: float | None = None
+    stress_free_temperature: float | None = None
+    misalignment: float | None = None
 
     def __repr__(self) -> str:
         given = (f"{name}={value!r}" for name, value in vars(self).items() if value is not None)
@@ -68,12 +117,15 @@ class Material:
             fibre_stiffness(self.E, self.nu, _fibre_constants(self))
         elif not -1 < self.nu < 0.5:
             raise InputError(f"nu is {self.nu:g}; Poisson's ratio must be above -1 and below 0.5.")
-        for name in ("yield_stress", "damage_strain", "fracture_energy", "softening_exponent"):
-            if getattr(self, name) is not None:
-                self._set(name, positive(name, getattr(self, name)))
+        for name in (*POSITIVE, "nu_plastic", "expansion", "expansion_T", "stress_free_temperature"):
+            if (given := getattr(self, name)) is not None:
+                self._set(name, (positive if name in POSITIVE else number)(name, given))
         self._check_plasticity()
         self._check_damage()
         self._check_fibre()
+        self._check_expansion()
+        if self.interface is not None:
+            self._set("interface", checked_interface(self.interface, self.fracture_energy))
 
     def _either(self, name: str, alias: str, value: float | None) -> tuple[str, float]:
         own = getattr(self, name)
@@ -81,89 +133,85 @@ class Material:
             raise InputError(f"Give {name}, or {alias} for an anisotropic fibre, and not both.")
         return (name, own) if value is None else (alias, value)
 
+    def _set(self, name: str, value: object) -> None:
+        object.__setattr__(self, name, value)
+
+    def _needs(self, name: str, *needed: str) -> None:
+        if getattr(self, name) is not None and all(getattr(self, key) is None for key in needed):
+            raise InputError(f"{name} needs {' or '.join(needed)}; add one, or remove {name}.")
+
+    def _check_plasticity(self) -> None:
+        for prefix in ("", "compression_"):
+            names = f"{prefix}yield_stress", f"{prefix}hardening"
+            values = checked_hardening(prefix, *(getattr(self, name) for name in names))
+            for name, value in zip(names, values, strict=True):
+                self._set(name, value)
+        self._needs("compression_yield_stress", "yield_stress", "hardening")
+        for name in RESIN_CONSTANTS:
+            self._needs(name, "compression_yield_stress", "compression_hardening")
+        if self.nu_plastic is None:
+            return
+        if not 0 <= self.nu_plastic <= 0.5:
+            raise InputError(f"nu_plastic is {self.nu_plastic:g}; give 0 to 0.5.")
+        if self.nu_plastic == 0.5 and not np.array_equal(*yield_curves(self)):
+            raise InputError(
+                "With nu_plastic 0.5 no plastic flow relieves a mean stress, so a resin that yields "
+                "differently in tension and compression has no answer to one. Give 0.49 or less."
+            )
+
+    def _check_damage(self) -> None:
+        softens = self.fracture_energy is not None or self.softening_exponent is not None
+        onsets = [name for name in ("damage_strain", "cavitation_stress") if getattr(self, name)]
+        if not onsets and softens:
+            raise InputError(
+                "fracture_energy and softening_exponent need a damage_strain; "
+                "add one, or remove them."
+            )
+        if onsets and not softens:
+            raise InputError(
+                f"{onsets[0]} needs a fracture_energy (or a softening_exponent, for no crack "
+                f"band); add one, or remove {onsets[0]}."
+            )
+        if len(onsets) > 1:
+            raise InputError(
+                "damage_strain and cavitation_stress both set the onset of damage; remove one."
+            )
+        self._needs("ductile_strain", "damage_strain", "cavitation_stress")
+        for name, limit in (("damage_strain", 1), ("ductile_strain", 5)):
+            if (strain := getattr(self, name) or 0) >= limit:
+                raise InputError(f"{name} is {strain:g}; give it as a fraction, not in percent.")
+
     def _check_fibre(self) -> None:
-        if self.strength_L is not None:
-            self._set("strength_L", positive("strength_L", self.strength_L))
-            if self.strength_L >= self.E:
-                raise InputError("strength_L is not below the modulus; give both in one unit.")
+        if self.strength_L is not None and self.strength_L >= self.E:
+            raise InputError("strength_L is not below the modulus; give both in one unit.")
         is_fibre = self.strength_L is not None or _fibre_constants(self)
         if is_fibre and (self.yield_stress is not None or self.damage_strain is not None):
             raise InputError(
                 "A material that is anisotropic or has strength_L is otherwise elastic; "
                 "remove yield_stress and damage_strain."
             )
-
-    def _set(self, name: str, value: object) -> None:
-        object.__setattr__(self, name, value)
-
-    def _check_plasticity(self) -> None:
-        if self.hardening is None:
-            return
-        if isinstance(self.hardening, Real | str):
-            modulus = number("hardening", self.hardening)
-            if modulus < 0:
-                raise InputError(f"hardening is {modulus:g}; give a modulus of 0 or more.")
-            self._set("hardening", modulus)
-        else:
-            table = _hardening_table(self.hardening, self.yield_stress)
-            self._set("hardening", tuple(map(tuple, table.tolist())))
-            self._set("yield_stress", float(table[0, 1]))
-        if self.yield_stress is None:
-            raise InputError("hardening needs a yield_stress; add one, or remove hardening.")
-
-    def _check_damage(self) -> None:
-        softens = self.fracture_energy is not None or self.softening_exponent is not None
-        if self.damage_strain is None and softens:
+        if is_fibre and self.interface is not None:
+            raise InputError("interface belongs to the resin; move it there from the fibre.")
+        if (self.misalignment or 0) > MAX_MISALIGNMENT:
             raise InputError(
-                "fracture_energy and softening_exponent need a damage_strain; "
-                "add one, or remove them."
+                f"misalignment is {self.misalignment:g} degrees; give at most {MAX_MISALIGNMENT:g}."
             )
-        if self.damage_strain is not None and not softens:
+
+    def _check_expansion(self) -> None:
+        self._needs("expansion_T", "expansion")
+        self._needs("stress_free_temperature", "expansion")
+        for name in ("expansion", "expansion_T"):
+            if abs(value := getattr(self, name) or 0) > MAX_EXPANSION:
+                raise InputError(f"{name} is {value:g}; give strain per kelvin, such as 58e-6.")
+        if not -273 < (self.stress_free_temperature or 0) < 2000:
             raise InputError(
-                "damage_strain needs a fracture_energy (or a softening_exponent, for no crack "
-                "band); add one, or remove damage_strain."
-            )
-        if self.damage_strain is not None and self.damage_strain >= 1:
-            raise InputError(
-                f"damage_strain is {self.damage_strain:g}; give it as a fraction, not in percent."
+                f"stress_free_temperature is {self.stress_free_temperature:g}; give degrees Celsius."
             )
 
 
 def _fibre_constants(material: Material) -> dict[str, float]:
     values = {name: getattr(material, name) for name in (*TRANSVERSE, *ORTHOTROPIC)}
     return {name: value for name, value in values.items() if value is not None}
-
-
-def _hardening_table(rows: object, yield_stress: float | None) -> Floats:
-    try:
-        table = np.array(rows, dtype=float)
-    except (TypeError, ValueError):
-        table = np.empty(0)
-    if table.ndim != 2 or table.shape[1] != 2 or not table.size or not np.isfinite(table).all():
-        raise InputError("hardening must be a modulus, or rows of (plastic strain, yield stress).")
-    if len(table) > MAX_HARDENING_ROWS:
-        raise InputError(f"hardening has {len(table)} rows; thin it to {MAX_HARDENING_ROWS}.")
-    if table[0, 0] > 0 and yield_stress is not None:
-        table = np.vstack([[0, yield_stress], table])
-    if table[0, 0] != 0 or table[0, 1] <= 0:
-        raise InputError(
-            "hardening must start at plastic strain 0 with a stress above 0; "
-            "add that row, or a yield_stress."
-        )
-    if yield_stress is not None and not np.isclose(table[0, 1], yield_stress, rtol=1e-9, atol=0):
-        raise InputError(
-            f"hardening starts at a stress of {table[0, 1]:g} but yield_stress is "
-            f"{yield_stress:g}; make them agree, or remove yield_stress."
-        )
-    steps = np.diff(table, axis=0)
-    wrong = np.flatnonzero((steps[:, 0] <= 0) | (steps[:, 1] < 0))
-    if wrong.size:
-        strain, stress = table[wrong[0] + 1]
-        raise InputError(
-            f"hardening row ({strain:g}, {stress:g}) goes backwards; plastic strain must rise and "
-            "stress must not fall. Softening belongs to the damage law."
-        )
-    return table
 
 
 def shear_modulus(material: Material) -> float:
@@ -187,14 +235,46 @@ def stiffness(material: Material) -> Floats:
 
 
 def hardening_segments(material: Material) -> Floats:
-    """Rows of (plastic strain, yield stress, slope), each valid up to the next."""
-    if material.yield_stress is None:
-        return np.array([[0, np.inf, 0]])
-    if not isinstance(material.hardening, Sequence):
-        return np.array([[0, material.yield_stress, material.hardening or 0]], dtype=float)
-    table = np.array(material.hardening)
-    slopes = np.diff(table[:, 1]) / np.diff(table[:, 0])
-    return np.column_stack([table, np.append(slopes, 0)])
+    """Those of the yield stress in tension."""
+    return segments(material.yield_stress, material.hardening)
+
+
+def yield_curves(material: Material) -> tuple[Floats, Floats]:
+    """The segments in tension and in compression."""
+    tension = hardening_segments(material)
+    first = material.compression_yield_stress
+    if material.compression_hardening is not None:
+        return tension, segments(first, material.compression_hardening)
+    ratio = 1.0 if first is None else first / tension[0, 1]
+    return tension, tension * [1, ratio, ratio]
+
+
+def feels_pressure(material: Material) -> bool:
+    """Whether the phase follows the resin law."""
+    return material.compression_yield_stress is not None
+
+
+def cavitation_stress(material: Material) -> float:
+    """The mean stress at which the resin law's brittle damage starts; infinite if it has none."""
+    if material.damage_strain is None:
+        return material.cavitation_stress or np.inf
+    stress = uniaxial_stress(hardening_segments(material), material.E, material.damage_strain)
+    # Just below it, so that a curve which ends flat still breaks.
+    return (1 - 1e-6) * stress / 3
+
+
+def crack_strain(material: Material) -> float | None:
+    """The onset of a phase that cracks: a principal strain, or the resin law's dilatation."""
+    if feels_pressure(material) and (stress := cavitation_stress(material)) < np.inf:
+        return stress / bulk_modulus(material)
+    return material.damage_strain
+
+
+def onset_strain(material: Material) -> float:
+    """The strain at which the phase cracks or breaks; infinite if it does neither."""
+    if material.strength_L is not None:
+        return material.strength_L / material.E
+    return crack_strain(material) or np.inf
 
 
 def is_elastic(material: Material) -> bool:
@@ -209,7 +289,7 @@ def flows_or_cracks(material: Material) -> bool:
 
 def elastic_limit(materials: Sequence[Material]) -> float:
     """About the least strain at which a phase yields or cracks."""
-    limit = min(min(m.damage_strain or np.inf, yield_strain(m)) for m in materials)
+    limit = min(min(crack_strain(m) or np.inf, yield_strain(m)) for m in materials)
     return limit if limit < np.inf else 0.01
 
 
@@ -218,20 +298,17 @@ def yield_strain(material: Material) -> float:
     return (material.yield_stress or np.inf) / (3 * shear_modulus(material))
 
 
-def onset_strain(material: Material) -> float:
-    """The strain at which the phase cracks or breaks; infinite if it does neither."""
-    if material.strength_L is not None:
-        return material.strength_L / material.E
-    return material.damage_strain or np.inf
-
-
 def without_plasticity(material: Material) -> Material:
-    """The same phase, unable to yield."""
-    return replace(material, yield_stress=None, hardening=None)
+    """The same phase, unable to yield. A resin keeps its strength in uniaxial tension."""
+    removed = ["yield_stress", "hardening", "compression_yield_stress", "compression_hardening"]
+    changes: dict[str, Any] = dict.fromkeys([*removed, *RESIN_CONSTANTS])
+    if feels_pressure(material) and crack_strain(material):
+        changes["damage_strain"] = 3 * cavitation_stress(material) / material.E
+    return replace(material, **changes)
 
 
 def without_damage(material: Material) -> Material:
-    """The same phase, unable to crack."""
-    return replace(
-        material, damage_strain=None, fracture_energy=None, softening_exponent=None, strength_L=None
-    )
+    """The same phase, unable to crack, break or debond."""
+    onsets = ["damage_strain", "cavitation_stress", "ductile_strain", "strength_L", "interface"]
+    changes: dict[str, Any] = dict.fromkeys([*onsets, "fracture_energy", "softening_exponent"])
+    return replace(material, **changes)

@@ -10,10 +10,10 @@ from eigenband.base.jit import inline_kernel
 from eigenband.base.native import call_address
 from eigenband.base.notation import Array, Flags, Floats, Ints, Layout
 from eigenband.base.records import Record, as_records, offset, record_size, record_type
-from eigenband.materials import crack_band, rupture, von_mises
+from eigenband.materials import cohesive, crack_band, resin, rupture, von_mises
 from eigenband.materials.invariants import deviator_norm, principal_bound
 from eigenband.materials.law import POINT, STATE, WIDTH_RATIO, Behaviour, ElasticRange
-from eigenband.materials.material import Material, stiffness
+from eigenband.materials.material import Material, feels_pressure, stiffness
 
 DEVIATOR, PRINCIPAL, AXIAL = map(ElasticRange._fields.index, ("deviator", "principal", "axial"))
 
@@ -21,7 +21,18 @@ DEVIATOR, PRINCIPAL, AXIAL = map(ElasticRange._fields.index, ("deviator", "princ
 @singledispatch
 def behaviour(material: Material) -> Behaviour:
     """The law that a material follows. A subclass of `Material` may register another."""
-    return von_mises.behaviour(material) if material.strength_L is None else rupture.BEHAVIOUR
+    if material.strength_L is not None:
+        return rupture.behaviour(material)
+    return (resin if feels_pressure(material) else von_mises).behaviour(material)
+
+
+behaviour.register(cohesive.CohesiveLayer, cohesive.behaviour)
+
+
+def ply_behaviour(material: Material, kink_strain: float) -> Behaviour:
+    """The same in a ply whose misaligned fibres kink at this shortening."""
+    kinks = material.misalignment and material.strength_L
+    return rupture.behaviour(material, kink_strain) if kinks else behaviour(material)
 
 
 class Laws(NamedTuple):
@@ -35,10 +46,10 @@ class Laws(NamedTuple):
     state_size: int
 
 
-def phase_laws(materials: Sequence[Material], layout: Layout) -> Laws:
+def phase_laws(materials: Sequence[Material], layout: Layout, kink_strain: float = np.inf) -> Laws:
     """Compile or load the laws of these materials, and lay out their parameters."""
     n = len(layout) + 1
-    behaviours = [behaviour(material) for material in materials]
+    behaviours = [ply_behaviour(material, kink_strain) for material in materials]
     laws = [each.law for each in behaviours]
     moduli = np.array([stiffness(material)[:n, :n] for material in materials]).reshape(-1, n, n)
     longest = max((record_size(law.parameters, n) for law in laws), default=0)
@@ -83,6 +94,12 @@ def stays_virgin(laws: Laws, phase: int, strain: Floats, onset: float) -> bool:
         return False
     principal = limit[PRINCIPAL] * onset
     return bool(principal == np.inf or principal_bound(strain) <= principal)
+
+
+@inline_kernel
+def has_elastic_range(laws: Laws, phase: int) -> bool:
+    """Whether `stays_virgin` can ever say yes."""
+    return bool(laws.elastic_range[phase, DEVIATOR] >= 0)
 
 
 @inline_kernel

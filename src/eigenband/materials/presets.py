@@ -1,98 +1,196 @@
-"""Four fibres, four resins, and the plies that were measured for their pairs.
-
-The measured values are those of Soden, Hinton and Kaddour (1998), Composites Science and
-Technology 58, 1011-1022, as transcribed in the material table of eLamX2. All are in MPa and mm.
-"""
+"""Five fibres and six resins, in MPa, mm and kelvin. docs/presets.md gives each value's source."""
 
 import re
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import asdict
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from eigenband.base.errors import InputError
-from eigenband.base.units import METRES, PASCALS
-from eigenband.materials.material import Material
-
-# Assumed for every resin: the source has no hardening curve and no fracture energy.
-YIELD_SHARE, HARDENING, FRACTURE_ENERGY = 0.625, 300.0, 0.09
+from eigenband.materials.interface import Interface
+from eigenband.materials.material import RESIN_CONSTANTS, Material
+from eigenband.materials.units import in_units
 
 
-def _resin(modulus: float, nu: float, strength: float) -> dict[str, float]:
+class Resin(NamedTuple):
+    """What a data sheet lists. A value that is left out is assumed."""
+
+    E: float
+    nu: float
+    tension: float  # strength
+    compression: float
+    expansion: float
+    failure_strain: float | None = None
+    stress_free_temperature: float = 120.0
+    fracture_energy: float = 0.09
+
+
+# Soden, Hinton and Kaddour (1998), Composites Science and Technology 58, 1011-1022, as transcribed
+# in the material table of eLamX2.
+_CARBON = {"E_T": 15000, "G_LT": 15000, "G_TT": 7000, "nu_LT": 0.2}
+_GLASS = {"nu": 0.2, "strength_L": 2150, "expansion": 4.9e-6}
+# Assumed: the middle of the angles with which the kinking formula meets the X_c of measured plies.
+CARBON_ANGLE = {"misalignment": 1.7}
+GLASS_ANGLE = {"misalignment": 4.3}
+FIBRES: dict[str, dict[str, Any]] = {
+    "Silenka": {"E": 74000, **_GLASS, **GLASS_ANGLE},
+    "Gevetex": {"E": 80000, **_GLASS, **GLASS_ANGLE},
+    "AS4": {"E_L": 225000, "strength_L": 3350, "expansion": -0.5e-6, "expansion_T": 15e-6}
+    | _CARBON
+    | CARBON_ANGLE,
+    "T300": {"E_L": 230000, "strength_L": 2500, "expansion": -0.7e-6, "expansion_T": 12e-6}
+    | _CARBON
+    | CARBON_ANGLE,
+    # The effective values of NASA's Practical-Micromechanics, in which nu_TT is 0.21.
+    "IM7": {"E_L": 262200, "E_T": 11800, "G_LT": 18900, "G_TT": 11800 / 2.42, "nu_LT": 0.17}
+    | {"strength_L": 4335, "expansion": -0.9e-6, "expansion_T": 9e-6}
+    | CARBON_ANGLE,
+}
+RESINS = {
+    "MY750": Resin(3350, 0.35, 80, 120, 58e-6, failure_strain=0.05),
+    "LY556": Resin(3350, 0.35, 80, 120, 58e-6, failure_strain=0.05),
+    "3501-6": Resin(4200, 0.34, 69, 250, 45e-6, failure_strain=0.017),
+    "BSL914C": Resin(4000, 0.35, 75, 150, 55e-6, failure_strain=0.04),
+    # Hexcel's data sheet; the expansion and the temperature are NASA's. nu and the compression are
+    # assumed. The sheet's failure strain of 1.7 % is less than its strength over its modulus.
+    "8552": Resin(4668, 0.35, 120.7, 180, 42e-6, stress_free_temperature=155, fracture_energy=0.68),
+    # Starting values from a table without a source. The last two are assumed to be those of 8552.
+    "977-3": Resin(3700, 0.35, 90, 175, 42e-6, stress_free_temperature=155),
+}
+
+# The rule for all that no sheet lists. It was fixed before any measured ply was run.
+#
+# The curves have the shapes of van der Meer's (2016) epoxy: a plateau less terms of (height, plastic
+# strain). Each ends at the listed strength, and then rises slightly, as epoxies do at large strain.
+TENSION_SHAPE = 71.40, ((14.86, 0.0012), (34.13, 0.0057))
+COMPRESSION_SHAPE = 89.20, ((24.11, 0.0097), (10.43, 0.0016))
+CORNERS = np.array([0, 0.02, 0.06, 0.12, 0.2, 0.32, 0.5, 0.72, 1])  # shares of the end
+TENSION_END = 0.025  # plastic strains by which the shapes are within 1 % of their plateaus
+COMPRESSION_END = 0.04
+DUCTILE_STRAIN = 0.25  # a shear strain of about 40 %
+LATE_RISE = 1.1  # up to that strain
+# Of the sizes that micromechanical studies assume; none has been measured for these resins.
+BOND = {"strength": 50.0, "shear_strength": 80.0, "friction": 0.3}
+BOND_ENERGY = 0.002
+# Assumed for the paper's law, whose damage strain is the strength over the modulus.
+YIELD_SHARE = 0.625
+HARDENING = 300.0
+PAPER_CONSTANTS = {"yield_stress", "hardening", "damage_strain", "softening_exponent"}
+RESIN_LAW = {"compression_yield_stress", "compression_hardening", *RESIN_CONSTANTS}
+
+
+def _curve(shape: Any, span: float, end: float, strength: float) -> list[list[float]]:
+    """The shape up to the plastic strain `span`, scaled to end at (`end`, `strength`)."""
+    plateau, terms = shape
+    stress = plateau - sum(height * np.exp(-CORNERS * span / scale) for height, scale in terms)
+    rows = np.column_stack([CORNERS * end, stress * strength / stress[-1]]).tolist()
+    return [*rows, [DUCTILE_STRAIN, LATE_RISE * strength]]
+
+
+def _resin_law(resin: Resin) -> dict[str, Any]:
+    elastic = resin.tension / resin.E
+    end = resin.failure_strain - elastic if resin.failure_strain else TENSION_END
+    own_energy = resin.fracture_energy != Resin._field_defaults["fracture_energy"]
     return {
-        "E": modulus,
-        "nu": nu,
-        "yield_stress": YIELD_SHARE * strength,
-        "hardening": HARDENING,
-        "damage_strain": strength / modulus,
-        "fracture_energy": FRACTURE_ENERGY,
+        "E": resin.E,
+        "nu": resin.nu,
+        "hardening": _curve(TENSION_SHAPE, TENSION_END, end, resin.tension),
+        "compression_hardening": _curve(
+            COMPRESSION_SHAPE, COMPRESSION_END, COMPRESSION_END, resin.compression
+        ),
+        "damage_strain": resin.failure_strain or elastic + end,
+        "ductile_strain": DUCTILE_STRAIN,
+        "fracture_energy": resin.fracture_energy,
+        # That energy is the default beside the assumed fracture energy.
+        "interface": BOND | ({"energy": BOND_ENERGY} if own_energy else {}),
+        "expansion": resin.expansion,
+        "stress_free_temperature": resin.stress_free_temperature,
     }
 
 
-_CARBON = {"E_T": 15000, "G_LT": 15000, "G_TT": 7000, "nu_LT": 0.2}
-PRESETS: dict[str, dict[str, float]] = {
-    "Silenka": {"E": 74000, "nu": 0.2, "strength_L": 2150},
-    "Gevetex": {"E": 80000, "nu": 0.2, "strength_L": 2150},
-    "AS4": {"E_L": 225000, **_CARBON, "strength_L": 3350},
-    "T300": {"E_L": 230000, **_CARBON, "strength_L": 2500},
-    "MY750": _resin(3350, 0.35, 80),
-    "LY556": _resin(3350, 0.35, 80),
-    "3501-6": _resin(4200, 0.34, 69),
-    "BSL914C": _resin(4000, 0.35, 75),
-}
-ASSUMED = ("yield_stress", "hardening", "damage_strain", "fracture_energy")
-MEASURED = ("fibre fraction", "E_L", "E_T", "G_LT", "nu_LT", "Y_t")
-PLIES = {
-    ("Silenka", "MY750"): (0.60, 45600, 16200, 5830, 0.278, 40),
-    ("Gevetex", "LY556"): (0.62, 53480, 17700, 5830, 0.278, 35),
-    ("AS4", "3501-6"): (0.60, 126000, 11000, 6600, 0.28, 48),
-    ("T300", "BSL914C"): (0.60, 138000, 11000, 5500, 0.28, 27),
-}
+def _papers_law(resin: Resin) -> dict[str, Any]:
+    return {
+        "E": resin.E,
+        "nu": resin.nu,
+        "yield_stress": YIELD_SHARE * resin.tension,
+        "hardening": HARDENING,
+        "damage_strain": resin.tension / resin.E,
+        "fracture_energy": resin.fracture_energy,
+    }
 
 
 def preset(name: str, **changes: Any) -> Material:
-    """A fibre or resin of Soden, Hinton and Kaddour (1998), in MPa and mm.
+    """A fibre or a resin, in MPa and mm. docs/presets.md says which values are assumed.
 
-    A resin's yield stress, hardening, damage strain and fracture energy are assumed.
+    A resin follows the resin law, debonds and has a cure stress. With changes to `yield_stress`,
+    `hardening`, `damage_strain` or `softening_exponent`, and to no constant of the resin law, it
+    follows the paper's law and has neither.
 
     Args:
-        name: "Silenka", "Gevetex", "AS4" or "T300"; "MY750", "LY556", "3501-6" or "BSL914C".
+        name: The fibres "Silenka", "Gevetex", "AS4", "T300" and "IM7"; the resins "MY750", "LY556",
+            "3501-6", "BSL914C", "8552" and "977-3".
         changes: Arguments of `Material` to replace; None removes one.
+
+    Example:
+        >>> preset("8552", interface={"strength": 70}).interface.shear_strength
+        80.0
     """
-    return changed_material(PRESETS[preset_name(name)], changes)
+    return preset_in_units(name, changes, "MPa", "mm")
+
+
+def preset_in_units(name: str, changes: Mapping[str, Any], stress: str, length: str) -> Material:
+    """The same in other units, which are also those of the changes."""
+    name = preset_name(name)
+    if name in FIBRES:
+        values = FIBRES[name]
+    elif PAPER_CONSTANTS & set(changes) and not RESIN_LAW & set(changes):
+        values = _papers_law(RESINS[name])
+    else:
+        values = _resin_law(RESINS[name])
+    return changed_material(in_units(values, stress, length), changes)
 
 
 def changed_material(values: Mapping[str, Any], changes: Mapping[str, Any]) -> Material:
     """A material with some arguments replaced, less those that the changes leave without use."""
     kept = dict(values)
-    if isinstance(changes.get("hardening"), list | tuple):
-        kept.pop("yield_stress", None)
-    for lead, follower in (("yield_stress", "hardening"), ("damage_strain", "fracture_energy")):
-        if changes.get(lead, True) is None:
-            kept.pop(follower, None)
-    return Material(
-        **{key: value for key, value in (kept | dict(changes)).items() if value is not None}
-    )
+    changes = dict(changes)
+    for prefix in ("", "compression_"):
+        first, curve = f"{prefix}yield_stress", f"{prefix}hardening"
+        if isinstance(changes.get(curve), list | tuple):
+            kept.pop(first, None)
+        elif isinstance(rows := kept.get(curve), list | tuple) and changes.get(curve, 0) is not None:
+            # A new first yield stress scales the table; a new modulus starts where the table did.
+            ratio = (changes.get(first) or rows[0][1]) / rows[0][1] if RESIN_LAW & set(kept) else 1
+            kept |= {first: rows[0][1], curve: (np.array(rows) * [1, ratio]).tolist()}
+    removed = {key for key, value in changes.items() if value is None}
+    if changes.get("cavitation_stress"):
+        kept.pop("damage_strain", None)
+        removed.discard("damage_strain")
+    for lead, followers in FOLLOWERS.items():
+        if lead in removed:
+            kept = {key: value for key, value in kept.items() if key not in followers}
+    if isinstance(bond := changes.get("interface"), Mapping) and kept.get("interface"):
+        own = kept["interface"]
+        changes["interface"] = (asdict(own) if isinstance(own, Interface) else own) | dict(bond)
+    return Material(**{key: value for key, value in (kept | changes).items() if value is not None})
+
+
+FOLLOWERS = {
+    "yield_stress": ("hardening",),
+    "compression_yield_stress": ("compression_hardening", *RESIN_CONSTANTS),
+    "damage_strain": ("fracture_energy", "ductile_strain"),
+    "expansion": ("expansion_T", "stress_free_temperature"),
+}
 
 
 def preset_name(name: object) -> str:
     """The preset's own spelling."""
-    known = {_plain(key): key for key in PRESETS}
+    known = {_plain(key): key for key in (*FIBRES, *RESINS)}
     if _plain(name) not in known:
-        raise InputError(f"There is no preset {name!r}; use one of {', '.join(PRESETS)}.")
+        raise InputError(f"There is no preset {name!r}; use one of {', '.join(known.values())}.")
     return known[_plain(name)]
 
 
 def _plain(name: object) -> str:
     return re.sub(r"[\s_-]", "", str(name)).lower()
-
-
-def in_units(values: Mapping[str, float], stress: str, length: str) -> dict[str, float]:
-    """Named values of this module in other units."""
-    if stress.lower() not in PASCALS or length.lower() not in METRES:
-        raise InputError(
-            f"A preset cannot be converted to {stress} and {length}. Give the constants, or "
-            "set units to Pa, kPa, MPa, GPa, psi or ksi, and to m, cm, mm, um or in."
-        )
-    scale = 1e6 / PASCALS[stress.lower()]
-    factors = {"fracture_energy": scale * 1e-3 / METRES[length.lower()]}
-    factors |= dict.fromkeys(("nu", "nu_LT", "damage_strain", "fibre fraction"), 1.0)
-    return {key: value * factors.get(key, scale) for key, value in values.items()}

@@ -1,7 +1,8 @@
 """The softening that makes a band of a given width dissipate the fracture energy in opening.
 
 A band is held sideways by the material beside it, so it opens in uniaxial strain. All the work
-done on it from rest to failure counts, plastic work before and after onset included.
+done on it from rest to failure counts, plastic work before and after onset included. The resin law
+flows far before it cracks, so there the work counts from the onset, and has a closed form.
 """
 
 from functools import lru_cache
@@ -11,11 +12,9 @@ from scipy.optimize import brentq
 
 from eigenband.base.errors import InputError
 from eigenband.base.notation import Floats
+from eigenband.materials import resin
 from eigenband.materials.law import EXPONENT, MIN_INTEGRITY, WIDTH_RATIO
-from eigenband.materials.material import (
-    Material,
-    onset_strain,
-)
+from eigenband.materials.material import Material, feels_pressure, onset_strain
 from eigenband.materials.opening import NO_DAMAGE, open_point
 
 EXPONENT_RANGE = (1e-3, 1e5)
@@ -35,8 +34,8 @@ def opening_curve(material: Material, exponent: float, strain: Floats) -> Floats
 
 
 def _damage_data(material: Material) -> tuple[float, float]:
-    assert material.damage_strain is not None and material.fracture_energy is not None
-    return material.damage_strain, material.fracture_energy
+    assert material.fracture_energy is not None
+    return onset_strain(material), material.fracture_energy
 
 
 @lru_cache(maxsize=64)
@@ -50,6 +49,8 @@ def _work_to_onset(material: Material) -> tuple[float, float]:
 
 def work_to_failure(material: Material, exponent: float) -> float:
     """g_f, the area under the opening curve for this exponent."""
+    if feels_pressure(material):
+        return resin.work_to_failure(material, exponent)
     onset = _damage_data(material)[0]
     # With t = (x^m - 1) / m the integrity is exp(-t), whatever the exponent.
     t = np.linspace(0, 1, 4001) ** 2 * (40 + 8 / np.sqrt(exponent))
@@ -81,6 +82,8 @@ def softening_exponent(material: Material, width: float) -> float:
     """The paper's calibration: the m for which width * g_f(m) is the fracture energy."""
     check_width(material, width, "The material", "use a narrower band")
     target = _damage_data(material)[1] / width
+    if feels_pressure(material):
+        return float(resin.band_exponent(material, np.array(target)))
 
     def excess(log_exponent: float) -> float:
         return float(np.log(work_to_failure(material, np.exp(log_exponent)) / target))
@@ -111,8 +114,11 @@ def scaled_bands(material: Material, widths: Floats) -> Floats:
     bands = np.tile(plain_band(material), (len(widths), 1))
     if material.fracture_energy is None or not len(widths):
         return bands
-    own_work, plastic_work = _own_work(material), _work_to_onset(material)[1]
     work = material.fracture_energy / widths
+    if feels_pressure(material):
+        bands[:, EXPONENT] = resin.band_exponent(material, work)
+        return bands
+    own_work, plastic_work = _own_work(material), _work_to_onset(material)[1]
     plain = (work - plastic_work) / (own_work - plastic_work)
     for _ in range(4):
         bands[:, WIDTH_RATIO] = np.maximum(plain / _flow_factor(material, bands[:, WIDTH_RATIO]), 1)
@@ -127,6 +133,8 @@ def band_width(material: Material, band: Floats) -> float:
     """The width at which this band dissipates the fracture energy."""
     if material.fracture_energy is None:
         return np.nan
+    if feels_pressure(material):
+        return material.fracture_energy / work_to_failure(material, band[EXPONENT])
     plastic_work = _work_to_onset(material)[1]
     ratio = band[WIDTH_RATIO] * _flow_factor(material, band[[WIDTH_RATIO]])[0]
     work = plastic_work + ratio * (work_to_failure(material, band[EXPONENT]) - plastic_work)

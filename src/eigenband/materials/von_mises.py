@@ -21,6 +21,7 @@ from eigenband.base.native import local_like
 from eigenband.base.notation import Floats
 from eigenband.base.records import TENSOR, Field, Record
 from eigenband.materials.energy import Internal, account
+from eigenband.materials.hardening import MAX_HARDENING_ROWS
 from eigenband.materials.invariants import deviator_norm, dot, principal_bound, principal_gradient
 from eigenband.materials.law import (
     ELASTIC,
@@ -32,13 +33,9 @@ from eigenband.materials.law import (
     ElasticRange,
     integrity_law,
     law,
+    segment,
 )
-from eigenband.materials.material import (
-    MAX_HARDENING_ROWS,
-    Material,
-    hardening_segments,
-    shear_modulus,
-)
+from eigenband.materials.material import Material, hardening_segments, shear_modulus
 
 ROOT_TWO_THIRDS = math.sqrt(2 / 3)
 # Bisection alone would reach rounding in about 60, once doubling has found a bracket.
@@ -194,20 +191,6 @@ def _plastic_ratio(kappa: float, reached: float, band: Record) -> tuple[float, f
 
 
 @inline_kernel
-def _segment(parameters: Record, p: float) -> int:
-    """The hardening segment that holds this equivalent plastic strain."""
-    low = 0
-    high = int(parameters.segments) - 1
-    while low < high:
-        middle = (low + high + 1) // 2
-        if parameters.plastic_strain[middle] <= p:
-            low = middle
-        else:
-            high = middle - 1
-    return low
-
-
-@inline_kernel
 def _yield_radius(parameters: Record, k: int, p: float) -> float:
     """The radius of the yield surface in stress, on the line of segment k."""
     gain = parameters.hardening[k] * (p - parameters.plastic_strain[k])
@@ -222,7 +205,7 @@ def _radial_return(
 
     The deviator drops by `relief` times the multiplier.
     """
-    k = _segment(parameters, p)
+    k = segment(parameters, p)
     modulus = parameters.twice_shear
     if modulus * trial <= SURFACE * _yield_radius(parameters, k, p):
         return 0.0, 0.0

@@ -14,7 +14,7 @@ class Mesh:
     """Nodes, elements and the phase of each element.
 
     An element lists its corners anticlockwise, then its mid-side nodes if it is quadratic. Rows
-    are padded with -1, so 3, 4, 6 or 8 nodes tell the kind of element.
+    are padded with -1, so 3, 4, 6 or 8 nodes tell the kind of element. 2 are a point of an interface.
     """
 
     nodes: Floats
@@ -31,7 +31,8 @@ class Mesh:
         """Four corner nodes for each element; a triangle repeats its last."""
         is_triangle = self.node_counts % 3 == 0
         fourth = np.where(is_triangle, self.elements[:, 2], self.elements[:, 3])
-        return np.column_stack([self.elements[:, :3], fourth])
+        corners = np.column_stack([self.elements[:, :3], fourth])
+        return np.where(corners < 0, corners[:, :1], corners)
 
     @property
     def centres(self) -> Floats:

@@ -6,8 +6,9 @@ from eigenband.base.errors import ConvergenceError, InputError
 from eigenband.base.notation import STRAIN_TO_MANDEL, Floats
 from eigenband.homogenization.history import read_history
 from eigenband.homogenization.peaks import first_peak
+from eigenband.materials.material import crack_strain, feels_pressure
 from eigenband.mesh.widths import largest_width
-from eigenband.ply.model import ReducedModel, model_data, partition_materials
+from eigenband.ply.model import ReducedModel, model_data, model_failure_strain, partition_materials
 from eigenband.ply.points import ReducedPoints, Widths
 from eigenband.ply.scaling import LEAST_CORRECTION
 
@@ -36,10 +37,13 @@ def widest_element(model: ReducedModel) -> float:
 
 def _widest_across(model: ReducedModel, opening: Floats) -> float:
     materials = partition_materials(model)
-    onsets = [material.damage_strain for material in materials if material.damage_strain]
+    onsets = [onset for material in materials if (onset := crack_strain(material))]
     if not onsets:
         return np.inf
-    history = read_history([FARTHEST * max(onsets) * opening], None, materials)
+    end = FARTHEST * max(onsets)
+    if any(feels_pressure(material) or material.interface for material in materials):
+        end = max(end, model_failure_strain(model))  # their onset says little of their end
+    history = read_history([end * opening], None, materials)
     point = ReducedPoints(model, 1, history.layout)
     stress, dissipated = np.empty_like(history.targets), np.empty(len(history.targets))
     if point.follow(history.targets, stress, dissipated) < len(stress):

@@ -9,13 +9,15 @@ import numpy as np
 
 from eigenband.base.dense import aligned, padded
 from eigenband.base.notation import Floats, Layout
-from eigenband.homogenization.tensors import Tensors, condensed, mandel_tensors
+from eigenband.homogenization.tensors import Tensors, condensed, mandel_expansion, mandel_tensors
+from eigenband.materials.expansion import cure_change
 from eigenband.materials.phases import phase_laws
 from eigenband.ply.model import (
     BAND_VARIABLES,
     ReducedModel,
     inelastic_partitions,
     model_data,
+    model_kink_strain,
     partition_materials,
 )
 from eigenband.ply.system import ModelArrays
@@ -51,10 +53,11 @@ def model_arrays(model: ReducedModel, layout: Layout, free: tuple[int, ...] = ()
         influence=influence,
         relaxation=tensors.Mbar[kept, :n, :n].copy(),
         inelastic=_inelastic(intact, layout, free)[kept, :n, :n].copy(),
-        laws=phase_laws(materials, layout),
+        laws=phase_laws(materials, layout, model_kink_strain(model)),
         phase=np.array([materials.index(everyone[k]) for k in kept], np.int64),
         bands=np.column_stack([data[name].values for name in BAND_VARIABLES])[kept],
         fraction=data["fraction"].values[kept],
+        prestrain=cure_change(everyone) * mandel_expansion(data)[1][kept, :n],
         axial=len(unknowns) - 1 if frees_axial else -1,
         stable=bool(data.attrs["rival_cracks"]),
     )

@@ -18,6 +18,7 @@ from eigenband.ply.system import (
     USED,
     ModelArrays,
     Work,
+    add_prestrain,
     elastic_stress,
     is_virgin,
     stays_elastic,
@@ -76,7 +77,8 @@ def update_batch(
             stress, tangent = points.stress[q], points.tangent[q]
             for i in range(n):
                 shifted[i] = strain[q, i] / points.strength[q]
-            if points.virgin[q] and stays_elastic(model, shifted, work, layout):
+            old, new = points.state[q], points.trial[q]
+            if points.virgin[q] and stays_elastic(model, shifted, old, new, work, layout):
                 elastic_stress(model, strain[q], stress, layout)
                 if points.outcome[q] != ELASTIC:
                     for i in range(n):
@@ -86,7 +88,6 @@ def update_batch(
                     points.softening[q] = False
                     points.trial[q, -1, USED] = 0
                 continue
-            old, new = points.state[q], points.trial[q]
             own = model
             if old[-1, RATIO]:
                 factors = work.small[FACTORS]
@@ -140,12 +141,16 @@ def account_cell(
         copy(point.strain, new[a, at:])
         # A virgin point keeps no strain; its first inelastic step is counted from rest.
         copy(point.previous_strain, old[a, at:])
+        add_prestrain(model, a, point.strain)
+        add_prestrain(model, a, point.previous_strain)
         find_energies(model.laws, phase, model.bands[a], old[a, :at], new[a, :at], point, layout)
         multiply(model.laws.stiffness[phase], point.elastic_strain, stress)
         dissipated += model.fraction[a] * point.dissipated
         locked += model.fraction[a] * (point.stored - 0.5 * dot(stress, point.strain))
         for i in range(len(stress)):
             work.eigenstrain[a, i] = point.strain[i] - point.elastic_strain[i]
+        multiply(model.laws.stiffness[phase], model.prestrain[a], stress)
+        locked -= 0.5 * model.fraction[a] * dot(stress, work.eigenstrain[a])
     return dissipated, locked
 
 

@@ -12,6 +12,7 @@ from eigenband.base import storage
 from eigenband.base.errors import InputError
 from eigenband.base.notation import Floats
 from eigenband.homogenization.paths import opening_strain
+from eigenband.materials.cohesive import CohesiveLayer
 from eigenband.materials.law import EXPONENT, ONSET, WIDTH_RATIO
 from eigenband.materials.material import Material, is_elastic
 
@@ -46,7 +47,7 @@ class ReducedModel:
     def save(self, path: storage.PathLike) -> None:
         """Write the model to a netCDF file."""
         for name, material in self._phases.items():
-            if type(material) is not Material:
+            if type(material) not in (Material, CohesiveLayer):
                 raise InputError(
                     f"The phase {name!r} is a {type(material).__name__}, whose law a file cannot "
                     "hold. Build the model again where it is needed."
@@ -67,9 +68,17 @@ def build_model(
         scheme: A label, on which nothing depends.
         rival_cracks: Whether the partitions hold several cracks, of which only one may open.
     """
-    materials = json.dumps({name: asdict(material) for name, material in phases.items()})
-    facts = {"materials": materials, "scheme": scheme, "rival_cracks": int(rival_cracks)}
+    facts = {"materials": materials_text(phases), "scheme": scheme, "rival_cracks": int(rival_cracks)}
     return ReducedModel(tensors.assign(bands).assign_attrs(facts), phases)
+
+
+def materials_text(phases: Mapping[str, Material]) -> str:
+    """The phases as a file holds them."""
+    return json.dumps({name: asdict(material) for name, material in phases.items()})
+
+
+def _material(fields: dict[str, Any]) -> Material:
+    return (CohesiveLayer if "thickness" in fields else Material)(**fields)
 
 
 def open_model(path: storage.PathLike) -> ReducedModel:
@@ -82,12 +91,22 @@ def open_model(path: storage.PathLike) -> ReducedModel:
     # The first release left this to be told from the scheme's name.
     data.attrs.setdefault("rival_cracks", int(data.attrs["scheme"] == "auto"))
     stored = json.loads(data.attrs["materials"])
-    return ReducedModel(data, {name: Material(**fields) for name, fields in stored.items()})
+    return ReducedModel(data, {name: _material(fields) for name, fields in stored.items()})
 
 
 def model_data(model: ReducedModel) -> xr.Dataset:
     """Everything that the model's file holds."""
     return model._data
+
+
+def model_phases(model: ReducedModel) -> dict[str, Material]:
+    """The material of each phase, interfaces included."""
+    return dict(model._phases)
+
+
+def model_kink_strain(model: ReducedModel) -> float:
+    """The fibres' shortening at which the ply kinks; infinite if it does not."""
+    return float(model._data.get("kink_strain", np.inf))
 
 
 def partition_materials(model: ReducedModel) -> list[Material]:

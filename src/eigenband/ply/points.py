@@ -5,11 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from eigenband.base.dense import aligned
+from eigenband.base.errors import ConvergenceError
 from eigenband.base.jit import on_threads, thread_count
 from eigenband.base.notation import Floats, Ints, Layout
 from eigenband.base.records import as_records
 from eigenband.fem.points import MaterialPoints
+from eigenband.homogenization.dns import NO_CURE
+from eigenband.homogenization.tensors import mandel_expansion
+from eigenband.materials.expansion import cure_change, thermal_stress
 from eigenband.materials.law import ELASTIC, FAILED
+from eigenband.materials.material import Material
 from eigenband.materials.phases import state_fields
 from eigenband.mesh.widths import largest_width
 from eigenband.ply.arrays import model_arrays
@@ -21,10 +26,12 @@ from eigenband.ply.batch import (
     follow_strain,
     update_batch,
 )
-from eigenband.ply.model import ReducedModel, least_fracture_energy, model_data
+from eigenband.ply.model import ReducedModel, inelastic_partitions, least_fracture_energy, model_data, partition_materials
 from eigenband.ply.system import MACRO_STATE, virgin_states, workspace
 
 THREADED = 200  # points
+CURE_ITERATIONS = 30  # Newton's method takes about four
+CURE_TOLERANCE = 1e-9
 LEAST_STEP = 0.1  # a share; it keeps a run of a few hundred steps within the default max_steps
 
 
@@ -56,6 +63,11 @@ class ReducedPoints(MaterialPoints):
         self.tangent[:] = arrays.stiffness
         rows = len(layout) + 2 if predictor else 0
         element, strength = widths or (np.empty((0, 2, 2)), np.ones(count))
+        self._model = model
+        self._free = free
+        self._shift: Floats | None = None  # from the given strain to the kernels'
+        self._rest = np.zeros(len(layout) + 1)  # the kernels' strain at no stress, once cured
+        self._cured: tuple[Floats, float] | None = None  # that state, and its locked energy
         self.batch = Batch(
             state=virgin_states(arrays, count),
             trial=virgin_states(arrays, count),
@@ -77,13 +89,63 @@ class ReducedPoints(MaterialPoints):
         kept = ("state", "trial", "predictor", "virgin", "dissipated")
         self.history = {name: getattr(self.batch, name) for name in kept}
         self._scratch: dict[int, Scratch] = {}
+        if arrays.prestrain.any():
+            self._cure()
+
+    def _cure(self) -> None:
+        """Start from the ply that has cooled freely, in one step, if that makes it yield."""
+        one = self
+        if len(self.stress) > 1 or len(self.batch.element):
+            one = ReducedPoints(self._model, 1, self.layout, predictor=False, free=self._free)
+        else:
+            self._cool()
+        self._rest = one._rest
+        self._cured = one._cured
+        if self._cured:
+            self._shift = self.batch.strength[:, None] * self._rest
+            self.reset()
+
+    def _cool(self) -> None:
+        given = [k for k in range(len(self._rest)) if k not in self._free]
+        scale = thermal_stress(self._materials, cure_change(self._materials))
+        for _ in range(CURE_ITERATIONS):
+            if not self.update(self._rest[None]):
+                break
+            stress = self.stress[0, given]
+            if np.abs(stress).max(initial=0) <= CURE_TOLERANCE * scale:
+                self.commit(self._rest[None])
+                if not self.batch.virgin[0]:
+                    self._cured = self.batch.state[0].copy(), self.batch.locked[0]
+                return
+            self._rest[given] -= np.linalg.solve(self.tangent[0][np.ix_(given, given)], stress)
+        raise ConvergenceError(NO_CURE)
+
+    @property
+    def _materials(self) -> list[Material]:
+        return partition_materials(self._model)
+
+    @property
+    def rest_strain(self) -> Floats:
+        """What the plastic flow of the cure has added to the ply's strain."""
+        return self._rest.copy()
 
     def reset(self) -> None:
-        """Make every point virgin again."""
+        """Put every point back to its start."""
         batch = self.batch
-        batch.state[:] = batch.trial[:] = batch.dissipated[:] = batch.locked[:] = 0
-        batch.virgin[:] = True
+        batch.state[:], batch.locked[:] = self._cured or (0, 0)
+        batch.trial[:] = batch.dissipated[:] = 0
+        batch.virgin[:] = self._cured is None
         self.refresh()
+
+    def set_temperature(self, change: float) -> None:
+        n = len(self._rest)
+        expansion, residual = mandel_expansion(model_data(self._model))
+        heating = cure_change(self._materials) + change
+        self.arrays.prestrain[:] = heating * residual[inelastic_partitions(self._model), :n]
+        self._shift = self.batch.strength[:, None] * self._rest - change * expansion[:n]
+
+    def _shifted(self, strain: Floats) -> Floats:
+        return strain if self._shift is None else strain + self._shift
 
     def refresh(self) -> None:
         self.changed[:] = True
@@ -114,6 +176,8 @@ class ReducedPoints(MaterialPoints):
         return self._scratch[thread]
 
     def update(self, strain: Floats) -> bool:
+        strain = self._shifted(strain)
+
         def share(thread: int, threads: int) -> bool:
             return update_batch(
                 thread, threads, self.arrays, self.batch, strain, self._memory(thread), self.layout
@@ -131,6 +195,7 @@ class ReducedPoints(MaterialPoints):
 
     def follow(self, strain: Floats, stress: Floats, dissipated: Floats) -> int:
         """Commit one point to each strain in turn, filling the other two; return the steps done."""
+        strain = self._shifted(strain)
         return follow_strain(
             self.arrays, self.batch, strain, stress, dissipated, self._memory(0), self.layout
         )
@@ -152,8 +217,10 @@ class ReducedPoints(MaterialPoints):
     def stored_energy(self, strain: Floats) -> Floats:
         macro = as_records(self.batch.state[:, -1], MACRO_STATE, strain.shape[1])
         strength = self.batch.strength
-        shifted = strain - strength[:, None] * macro["offset"]
+        shifted = self._shifted(strain) - strength[:, None] * macro["offset"]
         locked = macro["kept"] + self.batch.locked * np.where(macro["ratio"], macro["ratio"], 1)
+        if self._cured:
+            locked -= self._cured[1]
         return np.asarray(0.5 * np.einsum("pi,pi->p", self.stress, shifted) + strength**2 * locked)
 
     def fields(self) -> dict[str, Floats]:

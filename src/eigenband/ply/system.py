@@ -2,7 +2,7 @@
 
 The partition strains x obey
 
-    x_b = E_b macro_strain + sum_a S_ba eigenstrain_a(x_a)
+    x_b = E_b macro_strain + sum_a S_ba eigenstrain_a(x_a + prestrain_a)
 
 Only components that vary over the cell are unknowns, phases that stay elastic have none, and a
 partition whose eigenstrain does not change in this step adds no column to the Jacobian. Strain 33
@@ -26,7 +26,7 @@ from eigenband.materials.law import (
     ONSET,
     UNLOADING,
 )
-from eigenband.materials.phases import Laws, new_points, respond, stays_virgin
+from eigenband.materials.phases import Laws, has_elastic_range, new_points, respond, stays_virgin
 
 # A macro point's step does what a law's does, or this: damage grows in one of its partitions.
 CRACKING = EVOLVING + 1
@@ -54,6 +54,7 @@ class ModelArrays(NamedTuple):
     phase: Ints
     bands: Floats
     fraction: Floats
+    prestrain: Floats  # the elastic strain of cure and temperature in a free ply (source, n)
     axial: int  # the unknown that is strain 33, or -1
     stable: bool  # whether to seek the stable solution, in which rival cracks close
 
@@ -118,22 +119,38 @@ def gather(unknowns: Floats, a: int, axial: float, local: Floats, layout: Layout
 
 
 @inline_kernel
+def add_prestrain(model: ModelArrays, a: int, local: Floats) -> None:
+    """Turn the strain of partition a into the one that its law sees."""
+    for i in range(len(local)):
+        local[i] += model.prestrain[a, i]
+
+
+@inline_kernel
 def is_virgin(state: Floats) -> bool:
     """Whether a partition has neither yielded nor cracked."""
     return bool(state[EQUIVALENT_PLASTIC_STRAIN] == state[DAMAGE] == 0)
 
 
 @inline_kernel
-def stays_elastic(model: ModelArrays, strain: Floats, work: Work, layout: Layout) -> bool:
+def stays_elastic(
+    model: ModelArrays, strain: Floats, old: Floats, new: Floats, work: Work, layout: Layout
+) -> bool:
     """Whether a virgin point is still virgin at this strain."""
     guess = work.vectors[GUESS]
-    local = work.points[0].strain
+    point = work.points[0]
+    at = strain_start(old, layout)
     guess[:] = 0
     add_product(guess, model.concentration, strain, layout)
     axial = axial_strain(model, guess, strain[2])
     for a in range(len(model.phase)):
-        gather(guess, a, axial, local, layout)
-        if not stays_virgin(model.laws, model.phase[a], local, model.bands[a, ONSET]):
+        gather(guess, a, axial, point.strain, layout)
+        add_prestrain(model, a, point.strain)
+        phase = model.phase[a]
+        band = model.bands[a]
+        if has_elastic_range(model.laws, phase):
+            if not stays_virgin(model.laws, phase, point.strain, band[ONSET]):
+                return False
+        elif respond(model.laws, phase, band, old[a, :at], new[a, :at], point, layout) != ELASTIC:
             return False
     return True
 
@@ -166,6 +183,7 @@ def evaluate(
         band = model.bands[a]
         eigenstrain = work.eigenstrain[a]
         gather(guess, a, axial, point.strain, layout)
+        add_prestrain(model, a, point.strain)
         for j in range(len(layout) + 1):
             scale += point.strain[j] ** 2
         if is_virgin(old[a]) and stays_virgin(model.laws, phase, point.strain, band[ONSET]):
@@ -282,7 +300,7 @@ def conclude(
         else:
             copy(new[a, :at], old[a])
         for i in range(n):
-            new[a, at + i] = work.points[a].strain[i]
+            new[a, at + i] = work.points[a].strain[i] - model.prestrain[a, i]
             total = 0.0
             for k in range(n):
                 total += model.relaxation[a, i, k] * work.eigenstrain[a, k]

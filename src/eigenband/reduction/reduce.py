@@ -1,12 +1,17 @@
 """The whole offline stage in one call."""
 
+import logging
 from numbers import Integral
+
+import xarray as xr
 
 from eigenband.base.checks import whole_number
 from eigenband.base.errors import InputError
+from eigenband.cells.bonding import bonded
 from eigenband.cells.cell import Cell, centred
 from eigenband.homogenization.elastic import ElasticCell
 from eigenband.homogenization.tensors import influence_tensors
+from eigenband.ply.kinking import with_kinking
 from eigenband.ply.model import ReducedModel, build_model
 from eigenband.reduction.trained.search import automatic_model
 from eigenband.reduction.trained.training_set import TrainingSet
@@ -18,6 +23,7 @@ from eigenband.reduction.uniform.sectors import named_scheme, scheme_name
 DEFAULT_PARTITIONS = 32
 MAX_PARTITIONS, MAX_ELEMENTS = 128, 120_000  # of an automatic model
 BYTES_PER_ELEMENT = 130_000
+logger = logging.getLogger(__name__)
 
 
 def reduce(
@@ -40,7 +46,7 @@ def reduce(
     if not isinstance(cell, Cell):
         raise InputError(f"reduce takes a cell, not a {type(cell).__name__}; see square_cell.")
     if not isinstance(partitions, str):
-        check_partition_count(partitions, len(cell.phases))
+        check_partition_count(partitions, len(bonded(cell).phases))
         check_element_count(len(cell.mesh.elements))
         if not crack_band:
             raise InputError("An automatic model always has crack bands; remove crack_band=False.")
@@ -52,9 +58,14 @@ def reduce(
         has_direction = len(partitioning.families) > len(cell.phases)
         cracks = family_cracks(cell, partitioning, failure_paths(cell) if has_direction else None)
     bands = calibrate(cell, partitioning, cracks)
-    return build_model(
-        influence_tensors(ElasticCell(cell), partitioning), bands, cell.phases, scheme
-    )
+    return uniform_model(cell, influence_tensors(ElasticCell(cell), partitioning), bands, scheme)
+
+
+def uniform_model(cell: Cell, tensors: xr.Dataset, bands: xr.Dataset, scheme: str) -> ReducedModel:
+    """Join the stages of one of the paper's schemes."""
+    if any(material.interface for material in cell.materials):
+        logger.warning("%s has no interface and is perfectly bonded; an automatic model debonds.", scheme)
+    return with_kinking(build_model(tensors, bands, cell.phases, scheme))
 
 
 def check_partition_count(partitions: object, phases: int = 1) -> None:

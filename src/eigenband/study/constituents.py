@@ -12,7 +12,7 @@ from eigenband.io.curve import Curve, read_curve
 from eigenband.io.table import MAX_BYTES
 from eigenband.io.text import check_file
 from eigenband.materials.material import Material
-from eigenband.materials.presets import PRESETS, changed_material, in_units, preset_name
+from eigenband.materials.presets import changed_material, preset_in_units, preset_name
 from eigenband.study.fields import ColumnNames, Label, Lower, Number, Section
 
 CURVE_KEYS = ("strain_unit", "file_stress_unit", "columns", "modulus_range")
@@ -69,9 +69,7 @@ class MaterialSettings(Section):
             if getattr(self, key) and not self.curve:
                 raise InputError(f"{key} belongs to a curve; add one, or remove {key}.")
         if self.preset:
-            return changed_material(
-                in_units(PRESETS[self.preset], units.stress, units.length), changes
-            )
+            return preset_in_units(self.preset, changes, units.stress, units.length)
         if not self.curve:
             return changed_material({}, changes)
         if self.nu is None or "fracture_energy" not in changes:

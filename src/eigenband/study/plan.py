@@ -6,12 +6,13 @@ from typing import Any
 from eigenband.analysis.part import part_bytes
 from eigenband.cells.square import DEFAULT_DIVISIONS
 from eigenband.materials.material import Material, without_damage, without_plasticity
-from eigenband.materials.presets import MEASURED, PLIES, in_units
+from eigenband.materials.units import in_units
 from eigenband.paper.plate_mesh import Plate
 from eigenband.study.config import Study
 from eigenband.study.constituents import MaterialSettings
 from eigenband.study.fields import spelling
 from eigenband.study.geometry import CellSettings, mesh_digest
+from eigenband.validation import measured
 
 # The paper's three comparisons, and the behaviour of the phases in each.
 CASES = {"no-crack-band": "brittle", "crack-band": "brittle", "plasticity": "plastic"}
@@ -55,10 +56,9 @@ def measured_ply(study: Study) -> dict[str, float]:
     """What was measured for this fibre and resin, if they are presets that belong together."""
     known = constituents(study)
     used = {known[spelling(name)].preset for name in study.cell.material_names().values()}
-    for pair, values in PLIES.items():
+    for pair in measured.WWFE | measured.CARBON:
         if used == set(pair):
-            measured = dict(zip(MEASURED, values, strict=True))
-            return in_units(measured, study.units.stress, study.units.length)
+            return in_units(measured.measured_ply(*pair), study.units.stress, study.units.length)
     return {}
 
 

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 import xarray as xr
 
-from eigenband.analysis.proportional import envelope
+from eigenband.ply.proportional import envelope
 from eigenband.base.tasks import parallel_map
 from eigenband.cells.cell import Cell
 from eigenband.homogenization.paths import failure_strain

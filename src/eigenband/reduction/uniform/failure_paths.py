@@ -1,12 +1,16 @@
 """The failure-path map: where the cell cracks in tension and in shear."""
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 
 from eigenband.base.notation import COMPONENTS
-from eigenband.cells.cell import Cell
+from eigenband.cells.cell import Cell, with_materials
 from eigenband.homogenization.dns import cell_body, follow_history
 from eigenband.homogenization.history import read_history
+from eigenband.homogenization.paths import failure_strain
+from eigenband.materials.material import crack_strain, feels_pressure
 
 LOADS = {"tension": "11", "shear": "12"}
 SPENT = 0.05  # of the peak stress
@@ -14,11 +18,18 @@ LONGEST = 30  # damage strains
 
 
 def failure_paths(cell: Cell) -> xr.Dataset:
-    """The damage at every point once the DNS has spent its stress under each load."""
-    onsets = [m.damage_strain for m in cell.materials if m.damage_strain is not None]
+    """The damage at every point once the DNS has spent its stress under each load.
+
+    The cell is perfectly bonded, as the paper's schemes are.
+    """
+    cell = with_materials(cell, lambda material: replace(material, interface=None))
+    onsets = [onset for material in cell.materials if (onset := crack_strain(material))]
+    longest = LONGEST * min(onsets, default=0)
+    if any(map(feels_pressure, cell.materials)):
+        longest = max(longest, failure_strain(cell))
     damage = np.zeros((len(LOADS), len(cell.point_phase)))
     for k, component in enumerate(LOADS.values() if onsets else ()):
-        end = LONGEST * min(onsets) * np.eye(6)[[COMPONENTS.index(component)]]
+        end = longest * np.eye(6)[[COMPONENTS.index(component)]]
         history = read_history(end, None, cell.materials)
         body, peak = cell_body(cell, history.layout), 0.0
         for _ in follow_history(body, history):

@@ -14,6 +14,7 @@ from eigenband.base.notation import (
     Floats,
     widen,
 )
+from eigenband.cells.bonding import bonded
 from eigenband.cells.cell import Cell
 from eigenband.homogenization.dns import cell_body, follow_history, point_body
 from eigenband.homogenization.history import read_history
@@ -27,11 +28,11 @@ logger = logging.getLogger(__name__)
 
 def subject_materials(subject: Cell | ReducedModel) -> list[Material]:
     """The materials of a cell or of a model."""
-    return subject.materials if isinstance(subject, Cell) else partition_materials(subject)
+    return bonded(subject).materials if isinstance(subject, Cell) else partition_materials(subject)
 
 
 def stress_test(
-    subject: Cell | ReducedModel, ratios: Mapping[str, float], end: float
+    subject: Cell | ReducedModel, ratios: Mapping[str, float], end: float, step_scale: float = 1
 ) -> tuple[Floats, Floats, bool]:
     """Strain and stress from rest, with the stress in these ratios, and whether it passed a peak.
 
@@ -41,7 +42,7 @@ def stress_test(
     direction /= np.linalg.norm(direction)
     materials = subject_materials(subject)
     rows = np.linspace(0, end, 41)[1:, None] * (STRAIN_FROM_MANDEL @ direction)
-    history = read_history(rows, None, materials)
+    history = read_history(rows, None, materials, step_scale)
     if isinstance(subject, Cell):
         body = cell_body(subject, history.layout)
     else:
