@@ -1,8 +1,11 @@
 """Seeded directions of strain, and how far to go along them."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
-from eigenband.base.notation import Floats
+from eigenband.base.notation import COMPONENTS, STRAIN_FROM_MANDEL, Floats
 from eigenband.cells.cell import Cell
 from eigenband.materials.hardening import segments_at
 from eigenband.materials.material import Material, crack_strain, elastic_limit, feels_pressure, shear_modulus, yield_curves
@@ -28,6 +31,44 @@ DEVELOPED = 0.05  # the plastic strain by which an epoxy has all but stopped har
 TRAINING, VALIDATION = 0, 1  # two streams, so that no seed gives both the same paths
 
 
+class Direction(NamedTuple):
+    """A unit Mandel strain, and the components that carry no stress and have zeros in it."""
+
+    strain: Floats
+    free: tuple[int, ...] = ()
+
+
+# For a real resin, a coupon's tests come first: they leave the ply free to contract.
+ALONG_1, ALONG_2, SHEARED = (1, 2), (0, 2), (0, 1, 2)
+COUPONS = [
+    ([1, 0, 0, 0, 0, 0], ALONG_1),
+    ([-1, 0, 0, 0, 0, 0], ALONG_1),
+    ([0, 0, 0, 0, 1, 0], SHEARED),
+    ([-1, 0, 0, 0, 1.5, 0], ALONG_1),
+    ([0, 1, 0, 0, 0, 0], ALONG_2),
+    ([0, -1, 0, 0, 0, 0], ALONG_2),
+    ([0, 0, 0, 0, 0, 1], SHEARED),
+    ([0, 0, 0, 1, 0, 0], SHEARED),
+    ([1, 0, 0, 0, 2, 0], ALONG_1),
+    ([0, -1, 0, 0, 0, 1.5], ALONG_2),
+    ([1, 0.8, 0, 0, 0, 0], ()),
+    ([-1, 0, 0, 1, 0, 0], ALONG_1),
+]
+
+
+def has_real_resin(materials: Sequence[Material]) -> bool:
+    """Whether a phase feels pressure or debonds, so that compression has a failure of its own."""
+    return any(feels_pressure(material) or material.interface for material in materials)
+
+
+def random_compression(rng: np.random.Generator) -> Direction:
+    """Compression along 1 or 2 with any shear, free of stress across it and along the fibre."""
+    axis = int(rng.integers(2))
+    strain = 0.7 * rng.normal(size=6) * [0, 0, 0, 1, *[rng.integers(2)] * 2]
+    strain[axis] = -1
+    return Direction(strain / np.linalg.norm(strain), (ALONG_1, ALONG_2)[axis])
+
+
 def random_direction(rng: np.random.Generator, kind: str) -> Floats:
     """A unit strain that does not compact the cell, with no strain along the fibre."""
     weights: dict[str, list[float]] = {
@@ -38,12 +79,24 @@ def random_direction(rng: np.random.Generator, kind: str) -> Floats:
     return np.asarray(np.copysign(1, direction[:2].sum()) * direction / np.linalg.norm(direction))
 
 
-def training_directions(count: int, seed: int) -> Floats:
-    """Unit Mandel strains."""
+def training_directions(count: int, seed: int, compresses: bool) -> list[Direction]:
+    """The most useful come first. With `compresses`, one in three of the rest is a compression."""
     rng = np.random.default_rng([TRAINING, seed])
-    drawn = [random_direction(rng, KINDS[k % 4]) for k in range(count - len(FIRST))]
-    directions = np.array([*FIRST, *drawn])[:count]
-    return np.asarray(directions / np.linalg.norm(directions, axis=1, keepdims=True))
+    given = COUPONS if compresses else [(strain, ()) for strain in FIRST]
+    directions = [Direction(np.array(strain, float), free) for strain, free in given]
+    for k in range(count - len(given)):
+        if compresses and k % 3 == 2:
+            directions.append(random_compression(rng))
+        else:
+            directions.append(Direction(random_direction(rng, KINDS[k % 4])))
+    strains = np.array([direction.strain for direction in directions[:count]])
+    strains /= np.linalg.norm(strains, axis=1, keepdims=True)
+    return [Direction(strain, given.free) for strain, given in zip(strains, directions, strict=False)]
+
+
+def free_stresses(free: tuple[int, ...]) -> dict[str, float]:
+    """These Mandel components as the `stress` of `simulate`."""
+    return {COMPONENTS[int(STRAIN_FROM_MANDEL[:, k].argmax())]: 0.0 for k in free}
 
 
 def flow_strain(cell: Cell) -> float:

@@ -5,8 +5,9 @@ import numpy as np
 from eigenband.base.errors import ConvergenceError, InputError
 from eigenband.base.notation import STRAIN_TO_MANDEL, Floats
 from eigenband.homogenization.history import read_history
+from eigenband.homogenization.paths import has_real_resin
 from eigenband.homogenization.peaks import first_peak
-from eigenband.materials.material import crack_strain, feels_pressure
+from eigenband.materials.material import crack_strain
 from eigenband.mesh.widths import largest_width
 from eigenband.ply.model import ReducedModel, model_data, model_failure_strain, partition_materials
 from eigenband.ply.points import ReducedPoints, Widths
@@ -41,7 +42,7 @@ def _widest_across(model: ReducedModel, opening: Floats) -> float:
     if not onsets:
         return np.inf
     end = FARTHEST * max(onsets)
-    if any(feels_pressure(material) or material.interface for material in materials):
+    if has_real_resin(materials):
         end = max(end, model_failure_strain(model))  # their onset says little of their end
     history = read_history([end * opening], None, materials)
     point = ReducedPoints(model, 1, history.layout)

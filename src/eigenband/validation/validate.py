@@ -23,9 +23,11 @@ from eigenband.base.notation import (
     widen,
 )
 from eigenband.base.tasks import parallel_map
+from eigenband.cells.bonding import bonded
 from eigenband.cells.cell import Cell
 from eigenband.homogenization.history import read_history
 from eigenband.homogenization.path_errors import Errors, path_errors
+from eigenband.materials.material import crack_strain
 from eigenband.ply.model import ReducedModel, model_data, model_failure_strain, partition_materials
 from eigenband.validation.paths import flow_paths, validation_paths
 
@@ -62,6 +64,7 @@ def validate(model: ReducedModel, cell: Cell, *, paths: int = 24, seed: int = 0)
 
 def _check_own_cell(model: ReducedModel, cell: Cell) -> None:
     data = model_data(model)
+    cell = bonded(cell)
     size, label = data["cell_size"].values, data["label"].values
     if not np.allclose(size, cell.size, rtol=1e-6, atol=0):
         cause = "a cell of {:g} x {:g}, and this one is {:g} x {:g}".format(*size, *cell.size)
@@ -159,7 +162,7 @@ def stiffness_after_failure(model: ReducedModel) -> float:
 
     The loads are 11, 22, 13 and 12. NaN if the matrix cannot crack.
     """
-    if not any(material.damage_strain for material in partition_materials(model)):
+    if not any(map(crack_strain, partition_materials(model))):
         return np.nan
     far, intact = FULLY_FAILED * model_failure_strain(model), model.stiffness.values
     ends = {k: _timed(model, far * np.eye(6)[[k]])[0][0, k] for k in (0, 1, 4, 5)}

@@ -39,7 +39,7 @@ def band_partitions(
     Elements come together if they have like `features` and lie on the same bands in like ways.
     `start` may hold earlier labels of the elements, from which the clustering sets out.
     """
-    phase, area = cell.mesh.phase, cell.mesh.areas
+    phase, area = cell.mesh.phase, cell.areas
     on_band = (
         np.any([band.members for band in bands], axis=0) if bands else np.zeros(len(area), bool)
     )

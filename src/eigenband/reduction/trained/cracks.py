@@ -37,12 +37,12 @@ def free_modes(elastic: ElasticCell, failed: Flags) -> Floats:
         (blocks, np.arange(count), np.arange(count + 1))
     )
     fluctuation = factorise(loading @ elastic.operator).solve(
-        -(loading @ np.tile(np.eye(6), (count, 1)))
+        -(loading @ elastic.uniform.reshape(-1, 6))
     )
-    strain = np.eye(6) + (elastic.operator @ fluctuation).reshape(count, 6, 6)
+    strain = elastic.uniform + (elastic.operator @ fluctuation).reshape(count, 6, 6)
     stiffness, scale = (
-        np.einsum("pij,pjk->ik", blocks, strain, optimize=True),
-        intact[:, 0, 0].sum(),
+        np.einsum("pij,pjk->ik", blocks[cell.in_bulk], strain[cell.in_bulk], optimize=True),
+        intact[cell.in_bulk, 0, 0].sum(),
     )
     modes: list[Floats] = []
     for block in BLOCKS:
@@ -59,7 +59,7 @@ def describe_crack(elastic: ElasticCell, modes: Floats) -> Crack | None:
     if [bool(mode[:, 4:].any()) for mode in modes] != [False, False, True]:
         return None
     cell = elastic.cell
-    area, opening = cell.mesh.areas, cell.points.element_mean(np.linalg.norm(modes[2], axis=1))
+    area, opening = cell.areas, cell.points.element_mean(np.linalg.norm(modes[2], axis=1))
     jump = opening * np.sqrt(area)
     members = jump > ON_BAND * np.quantile(jump[jump > 0], 0.75)
     across = cell.points.element_mean(modes[2])[:, 4:] @ [1, 1j]

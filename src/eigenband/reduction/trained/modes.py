@@ -9,6 +9,8 @@ where c is the kriging estimate from z: snapshots of the DNS count as noisy data
 of the cracks as exact. A partition's stress is the one that does work on its z, so the model keeps
 a stored energy that is never negative, the elastic response stays exact, and the same update
 serves.
+
+On an interface, "uniform" is meant in the frame of the normal: a partition opens or slides as one.
 """
 
 from collections.abc import Sequence
@@ -18,10 +20,11 @@ import numpy as np
 import xarray as xr
 from scipy import sparse
 
-from eigenband.base.notation import Floats, Ints
+from eigenband.base.notation import Array, Floats, Ints
+from eigenband.cells.bonding import BondedCell
 from eigenband.homogenization.elastic import ElasticCell
 from eigenband.homogenization.partitioning import Partitioning, partition_phases
-from eigenband.homogenization.tensors import Tensors, partition_dataset
+from eigenband.homogenization.tensors import Tensors, is_thermal, partition_dataset, with_expansion
 from eigenband.reduction.trained.cracks import Crack
 
 BLOCKS = slice(0, 4), slice(4, 6)  # in-plane and antiplane strain do not interact
@@ -48,7 +51,8 @@ class ModeBasis:
         cell = elastic.cell
         fields = [*snapshots, *(mode for crack in cracks for mode in crack.modes)]
         self._weighted = cell.point_fraction[:, None, None] * elastic.stiffness[cell.point_phase]
-        self._concentration = elastic.concentration()
+        self._normal = cell.normal / np.abs(cell.normal) if isinstance(cell, BondedCell) else np.empty(0)
+        self._frames = _frames(self._normal)
         self._blocks = [self._work_up(fields, block) for block in BLOCKS]
         self._macro_fluctuation = elastic.macro_fluctuation()
 
@@ -70,7 +74,28 @@ class ModeBasis:
         for points in np.array_split(np.arange(len(fraction)), 1 + len(fraction) // 2000):
             stress = fields[points] @ self._weighted[points, block, block]
             energy += np.tensordot(stress, fields[points], ([0, 2], [0, 2]))
+        interface = ~self.elastic.cell.in_bulk
+        fields[interface] = fields[interface] @ self._frames[:, block, block]
         return used, Snapshots(fields, loads, energy)
+
+    def _sides(self, label: Ints) -> Floats:
+        """-1 where the normal points against its partition's, which turns antiplane strain over."""
+        interface = ~self.elastic.cell.in_bulk
+        doubled = np.zeros(label.max() + 1, complex)
+        np.add.at(doubled, label[interface], self._normal**2)
+        sides = np.ones(len(label))
+        sides[interface] = np.copysign(1, (self._normal * np.sqrt(doubled)[label[interface]].conj()).real)
+        return sides
+
+    def _uniform_loads(self, label: Ints, sides: Floats) -> Floats:
+        """The loads of a unit eigenstrain in each component of each partition."""
+        interface = ~self.elastic.cell.in_bulk
+        blocks = np.tile(np.eye(6), (len(label), 1, 1))
+        blocks[interface] = self._frames
+        blocks[:, :, BLOCKS[1]] *= sides[:, None, None]
+        members = sparse.bsr_array((blocks, label, np.arange(len(label) + 1))).tocsc()
+        members.eliminate_zeros()
+        return np.asarray((self.elastic.loading @ members).toarray())
 
     def tensors(
         self, partitioning: Partitioning, cracks: Sequence[int], noise: float
@@ -80,11 +105,8 @@ class ModeBasis:
         fraction: Floats = np.bincount(label, cell.point_fraction).astype(float)
         count = len(partitioning.families)
         moduli = elastic.stiffness[partition_phases(cell, partitioning)]
-        members = sparse.csr_array((np.ones(len(label)), (np.arange(len(label)), label)))
-        means = sparse.csr_array(
-            (cell.point_fraction / fraction[label], (label, np.arange(len(label))))
-        )
-        uniform_loads = (elastic.loading @ sparse.kron(members, np.eye(6), "csc")).toarray()
+        sides = self._sides(label)
+        uniform_loads = self._uniform_loads(label, sides)
 
         noises = np.concatenate(
             [np.full(self._noisy, noise), np.full(3 * len(self.cracks), np.nan)]
@@ -96,13 +118,15 @@ class ModeBasis:
 
         # For the modes M: their loads, the integrals of M L M, and their means over the partitions.
         loads, energy = np.empty_like(uniform_loads), np.zeros((6 * count, 6 * count))
-        total_stress = np.zeros((6 * count, 6))
+        partition_stress = np.zeros((count, 6, 6 * count))
         for block, (used, snapshots) in zip(BLOCKS, self._blocks, strict=True):
             columns, size = (
                 np.arange(6 * count).reshape(count, 6)[:, block].ravel(),
                 block.stop - block.start,
             )
             kept = np.flatnonzero(np.isfinite(noises[used]))
+            shares = cell.point_fraction / fraction[label] * (sides if block == BLOCKS[1] else 1)
+            means = sparse.csr_array((shares, (label, np.arange(len(label)))))
             mean = (means @ snapshots.fields.reshape(len(label), -1)).reshape(
                 count, len(used), size
             )[:, kept]
@@ -124,22 +148,39 @@ class ModeBasis:
                 + crossed.T @ plain
                 + weights.T @ snapshots.energy[np.ix_(kept, kept)] @ weights
             )
-            total_stress[columns, block] = (
-                (stiffness @ plain + crossed).reshape(count, size, -1).sum(axis=0).T
-            )
+            partition_stress[:, block, columns] = (stiffness @ plain + crossed).reshape(count, size, -1)
 
         volume = cell.size.prod()
+        first = np.unique(label, return_index=True)[1]  # a point of each partition
+        in_bulk = cell.in_bulk[first]
+        total_stress = partition_stress[in_bulk].sum(axis=0).T
         work = (total_stress + loads.T @ self._macro_fluctuation / volume).reshape(count, 6, 6)
         locked = (loads.T @ elastic.solve(loads) / volume - energy).reshape(count, 6, 6 * count)
         compliance = np.linalg.inv(moduli) / fraction[:, None, None]
         influence = (compliance @ locked).reshape(count, 6, count, 6).swapaxes(1, 2)
         influence += np.eye(count)[:, :, None, None] * np.eye(6)
-        stiffness = np.einsum("pij,pjk->ik", self._weighted, self._concentration, optimize=True)
-        return partition_dataset(
-            cell,
-            partitioning,
-            Tensors(compliance @ work, influence, stiffness, -work.swapaxes(1, 2)),
-        )
+        concentration = compliance @ work
+        concentration[~in_bulk, 2, 2] = 1  # the kernels give every partition the same strain 33
+        tensors = Tensors(concentration, influence, elastic.macro_stiffness, -work.swapaxes(1, 2))
+        data = partition_dataset(cell, partitioning, tensors)
+        if not is_thermal(cell):
+            return data
+        heated = elastic.heated
+        stress = np.einsum("bi,bik->k", heated.mismatch[first], partition_stress)
+        stress += loads.T @ heated.fluctuation / volume
+        residual = (compliance @ stress.reshape(count, 6, 1))[:, :, 0]
+        return with_expansion(data, heated.expansion, residual)
+
+
+def _frames(normal: Array) -> Floats:
+    """For each unit normal, the Mandel rotation about 3 that takes axis 1 to it."""
+    c, s = normal.real, normal.imag
+    mixed = np.sqrt(2) * c * s
+    frames = np.tile(np.eye(6), (len(normal), 1, 1))
+    in_plane = [[c * c, s * s, -mixed], [s * s, c * c, mixed], [mixed, -mixed, c * c - s * s]]
+    frames[:, [[0], [1], [3]], [0, 1, 3]] = np.moveaxis(in_plane, 2, 0)
+    frames[:, 4:, 4:] = np.moveaxis([[c, -s], [s, c]], 2, 0)
+    return frames
 
 
 def _crack_scale(elastic: ElasticCell, crack: Crack, label: Ints) -> Floats:

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from eigenband.base.notation import FULL, PLANE, Floats, Ints
 from eigenband.base.tasks import parallel_map
 from eigenband.homogenization.path_errors import path_errors
+from eigenband.ply.kinking import with_kinking
 from eigenband.ply.model import ReducedModel, model_data
 from eigenband.ply.points import ReducedPoints
 from eigenband.reduction.trained.clustering import cluster
@@ -53,7 +54,7 @@ def automatic_model(training: TrainingSet, count: int) -> ReducedModel:
         rivals = parallel_map(partial(_score, training, count, best.misfits), candidates)
         best = min([best, *rivals], key=lambda score: score.misfits.sum())
         logger.info("Round %d of %d: the misfit is %.3g", turn + 1, rounds, best.misfits.mean())
-    return best.model
+    return with_kinking(best.model)
 
 
 def _score(
@@ -67,15 +68,17 @@ def misfits(
     model: ReducedModel, examples: Sequence[Example], to_beat: Floats | None = None
 ) -> Floats:
     """A robust square of the errors on each example, until the model clearly trails `to_beat`."""
-    points = {len(layout) + 1: ReducedPoints(model, 1, layout) for layout in (PLANE, FULL)}
+
+    @cache
+    def points(components: int, free: tuple[int, ...]) -> ReducedPoints:
+        return ReducedPoints(model, 1, FULL if components == 6 else PLANE, free=free)
+
     found, lag = np.full(len(examples), np.inf), 0.0
     for done, k in enumerate(np.random.default_rng(0).permutation(len(examples)), 1):
-        strain, reference = examples[k]
-        point, stress, found[k] = (
-            points[strain.shape[1]],
-            np.empty_like(reference),
-            UNCONVERGED_MISFIT,
-        )
+        strain, reference, free = examples[k]
+        point = points(strain.shape[1], free)
+        stress = np.empty_like(reference)
+        found[k] = UNCONVERGED_MISFIT
         point.reset()
         if point.follow(strain, stress, np.empty(len(strain))) == len(strain):
             square = np.nansum((path_errors(strain, stress, reference) / USUAL_ERRORS) ** 2)

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -13,13 +13,20 @@ from eigenband.fem.newton import Body
 from eigenband.homogenization.dns import cell_body, follow_history
 from eigenband.homogenization.elastic import ElasticCell
 from eigenband.homogenization.history import History, read_history
-from eigenband.homogenization.paths import failure_strain, flow_strain
-from eigenband.materials.material import without_damage
+from eigenband.homogenization.paths import Direction, failure_strain, flow_strain, free_stresses, has_real_resin
+from eigenband.materials.cohesive import CohesiveLayer
+from eigenband.materials.material import Material, elastic_limit, without_damage
 from eigenband.reduction.trained.cracks import Crack, describe_crack, free_modes
 
 TOLERANCE, STEP_SCALE = 1e-5, 1.5
 FLOW_STEPS, STEPS_PER_SNAPSHOT = 6, 3
 CRACKED, SPENT = 0.5, 0.01  # damage that counts as a crack; stress as a share of its peak
+# A real resin's run spans three decades of strain. Its steps are at least FIRST_STEP elastic limits,
+# and are this share of the strain up to PEAKED flow strains, and that share beyond.
+FIRST_STEP = 0.1
+GROWTH = 0.08
+PEAKED = 1.0
+TAIL_GROWTH = 0.25
 logger = logging.getLogger(__name__)
 
 
@@ -39,27 +46,47 @@ class TrainingRun:
         """Add a snapshot, unless the cell has stayed elastic since the last."""
         n = body.strain.shape[1]
         elastic = np.einsum("pij,pj->pi", compliance[cell.point_phase, :n, :n], body.points.stress)
-        change = widen(body.strain - elastic) - self.eigenstrain
+        change = widen(body.points.history["strain"] - elastic) - self.eigenstrain
         if np.abs(change).max() > 1e-3 * np.abs(body.strain).max():
             self.snapshots.append(change.astype(np.float32))
             self.eigenstrain = self.eigenstrain + change
 
 
-def _start(cell: Cell, rows: Floats, step_scale: float) -> tuple[TrainingRun, Body]:
-    history = read_history(rows @ STRAIN_FROM_MANDEL.T, None, cell.materials, step_scale)
+def _start(
+    cell: Cell, direction: Direction, sizes: Floats, step_scale: float
+) -> tuple[TrainingRun, Body]:
+    rows = sizes[:, None] * direction.strain @ STRAIN_FROM_MANDEL.T
+    history = read_history(rows, free_stresses(direction.free), cell.materials, step_scale)
     body = cell_body(cell, history.layout)
     body.tolerance = TOLERANCE
     return TrainingRun(history), body
 
 
-def flow_run(elastic: ElasticCell, direction: Floats) -> TrainingRun:
-    """Plastic flow along a Mandel direction, with no damage."""
-    cell, compliance = (
-        with_materials(elastic.cell, without_damage),
-        np.linalg.inv(elastic.stiffness),
-    )
-    rows = np.linspace(0, flow_strain(cell) * direction, FLOW_STEPS + 1)[1:]
-    run, body = _start(cell, rows, np.inf)  # a straight path needs no finer steps
+def _unbreakable(material: Material) -> Material:
+    if not isinstance(material, CohesiveLayer):
+        return without_damage(material)
+    return replace(material, interface={"strength": material.E * 1e3, "shear_strength": material.E * 1e3, "hoop_strength": material.E * 1e3, "energy": 1, "shear_energy": 1})
+
+
+def _failure_steps(cell: Cell) -> tuple[Floats, float]:
+    """The strains of a run to failure, and the scale of the steps between them."""
+    end = failure_strain(cell)
+    if not has_real_resin(cell.materials):
+        return np.array([end]), STEP_SCALE
+    first = FIRST_STEP * elastic_limit(cell.materials)
+    peaked = min(end, PEAKED * flow_strain(cell))
+    sizes = [first]
+    while sizes[-1] < end:
+        sizes.append(sizes[-1] + max(first, sizes[-1] * (GROWTH if sizes[-1] < peaked else TAIL_GROWTH)))
+    return np.array(sizes), np.inf
+
+
+def flow_run(elastic: ElasticCell, direction: Direction) -> TrainingRun:
+    """Plastic flow with no damage."""
+    cell = with_materials(elastic.cell, _unbreakable)
+    compliance = np.linalg.inv(elastic.stiffness)
+    sizes = np.linspace(0, flow_strain(cell), FLOW_STEPS + 1)[1:]
+    run, body = _start(cell, direction, sizes, np.inf)  # a straight path needs no finer steps
     for step in follow_history(body, run.history):
         run.stress.append(body.force[body.loaded] / body.volume)
         if step % 3 == 2:
@@ -67,18 +94,18 @@ def flow_run(elastic: ElasticCell, direction: Floats) -> TrainingRun:
     return run
 
 
-def failure_run(elastic: ElasticCell, direction: Floats) -> TrainingRun:
+def failure_run(elastic: ElasticCell, direction: Direction) -> TrainingRun:
     """A run to failure: snapshots up to just past the peak, and the first crack that cuts the cell.
 
     A run that finds no equilibrium still gives what came before.
     """
     cell, compliance = elastic.cell, np.linalg.inv(elastic.stiffness)
-    run, body = _start(cell, failure_strain(cell) * direction[None], STEP_SCALE)
+    run, body = _start(cell, direction, *_failure_steps(cell))
     loads, searching, tried = [], True, 0
     try:
         for step in follow_history(body, run.history):
             run.stress.append(body.force[body.loaded] / body.volume)
-            loads.append(run.stress[-1] @ direction[: len(run.stress[-1])])
+            loads.append(run.stress[-1] @ direction.strain[: len(run.stress[-1])])
             since_peak = step - int(np.argmax(loads))
             if searching and (
                 since_peak == 2 or (since_peak < 2 and step % STEPS_PER_SNAPSHOT == 0)

@@ -8,11 +8,12 @@ import numpy as np
 
 from eigenband.base.notation import Floats, Ints
 from eigenband.base.tasks import parallel_map
+from eigenband.cells.bonding import bonded, unbonded
 from eigenband.cells.cell import Cell
 from eigenband.cells.symmetry import symmetries
 from eigenband.homogenization.elastic import ElasticCell
-from eigenband.homogenization.paths import training_directions
-from eigenband.materials.material import flows_or_cracks
+from eigenband.homogenization.paths import has_real_resin, training_directions
+from eigenband.materials.material import crack_strain, flows_or_cracks
 from eigenband.ply.model import ReducedModel, build_model
 from eigenband.reduction.trained.bands import band_partitions, inherited_bands
 from eigenband.reduction.trained.modes import ModeBasis
@@ -42,17 +43,20 @@ class Example(NamedTuple):
 
     strain: Floats
     stress: Floats
+    free: tuple[int, ...]  # the components that carry no stress
 
 
 class TrainingSet:
     """The training runs of one cell."""
 
     def __init__(self, cell: Cell, seed: int) -> None:
-        self.cell, self.seed, elastic = cell, seed, ElasticCell(cell)
+        self.cell = cell = bonded(cell)
+        self.seed = seed
+        elastic = ElasticCell(cell)
         count = int(np.clip(40 * (1000 / len(cell.mesh.elements)) ** 0.6, 10, 40))
         flows = any(material.yield_stress for material in cell.materials) * (count // 2 + 3)
-        fails = any(material.damage_strain for material in cell.materials) * count
-        directions = training_directions(count, seed)
+        fails = any(map(crack_strain, cell.materials)) * count
+        directions = training_directions(count, seed, has_real_resin(cell.materials))
         flow = parallel_map(partial(flow_run, elastic), directions[:flows])
         failure = parallel_map(partial(failure_run, elastic), directions[:fails])
         cracks = [run.crack for run in failure if run.crack]
@@ -78,14 +82,15 @@ class TrainingSet:
 
 def _examples(cell: Cell, runs: list[TrainingRun]) -> list[Example]:
     """Every run, and each of its mirror images that is another."""
-    examples: dict[bytes, Example] = {}
-    for image in [np.eye(6), *symmetries(cell)]:
+    examples: dict[tuple[bytes, tuple[int, ...]], Example] = {}
+    for image in [np.eye(6), *symmetries(unbonded(cell))]:
         for run in (run for run in runs if run.stress):
             stress = np.array(run.stress)
             turn = image[: stress.shape[1], : stress.shape[1]].T
             strain = run.history.targets[: len(stress)] @ turn
             key = (np.round(strain[0] / np.linalg.norm(strain[0]), 6) + 0.0).tobytes()
-            examples.setdefault(key, Example(strain, stress @ turn))
+            free = tuple(np.flatnonzero(run.history.held @ np.abs(turn)).tolist())
+            examples.setdefault((key, free), Example(strain, stress @ turn, free))
     return list(examples.values())
 
 
@@ -93,8 +98,11 @@ def _features(elastic: ElasticCell, flow: list[TrainingRun], failure: list[Train
     """For each element: its strain concentration, its plastic flow and its state at peaks."""
     cell = elastic.cell
     varies = np.array([flows_or_cracks(material) for material in cell.materials])[cell.mesh.phase]
-    counted = cell.mesh.areas * (varies if varies.any() else 1)
-    concentration = list(np.moveaxis(elastic.concentration()[:, :, [0, 1, 3, 4, 5]], 2, 0))
+    counted = cell.areas * (varies if varies.any() else 1)
+    # An interface is stiff, so its traction is told as the strain that it would give the resin.
+    moduli = np.array([material.E for material in cell.materials])
+    scale = np.where(cell.in_bulk, 1, moduli[cell.point_phase] / moduli.min())[:, None, None]
+    concentration = list(np.moveaxis(scale * elastic.concentration()[:, :, [0, 1, 3, 4, 5]], 2, 0))
     features = [ELASTIC_WEIGHT * element_features(cell, concentration, counted, 0.0)]
     for weight, runs in ((FLOW_WEIGHT, flow), (PEAK_WEIGHT, failure)):
         fields = [np.asarray(run.eigenstrain) for run in runs if run.snapshots]
