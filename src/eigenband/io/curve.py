@@ -1,8 +1,8 @@
-"""A measured tension curve, read from a table."""
+"""A measured curve of stress against strain, read from a table."""
 
 import logging
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from eigenband.base.notation import Floats
 from eigenband.base.notices import notify
 from eigenband.base.storage import PathLike
 from eigenband.base.units import PASCALS, tidy_unit
+from eigenband.io.curve_columns import TESTS, Test, find_columns, quantities_in, strain_unit_of
 from eigenband.io.header import QUALIFIER, STRAIN, STRESS, Column, units_in
 from eigenband.io.table import Columns, Table, naming, read_table
 
@@ -18,38 +19,34 @@ logger = logging.getLogger(__name__)
 
 STRAIN_UNITS = {"percent": 0.01, "fraction": 1.0, "mm/m": 1e-3, "microstrain": 1e-6}
 STRAIN_CHOICES = '"percent" or "fraction" (or "mm/m" or "microstrain")'
-STRAIN_SPELLINGS = {
-    r"%|percent|pct|prozent": "percent",
-    r"-+|1|fraction|strain|(unit|dimension)less|(mm|cm|m|in)/\2": "fraction",
-    r"\u2030|mm/m": "mm/m",
-    r"micro-?strain|[u\xb5\u03bc](strain|e|\u03b5|m/m)": "microstrain",
-}
-NAMES = {
-    "strain": r"strain|dehnung|d[e\xe9]forma|allongement|elongation|\beps|\u03b5",
-    "stress": r"stress|spannung|contrainte|esfuerzo|sforzo|\bsig(ma|\b|\d)|\u03c3",
-}
-NOT_AXIAL = r"transvers|lateral|quer|shear|plastic|rate\b|std|\bsd\b|deviation"
-OTHER_NAMES = r"force|\bload|kraft|displacement|extension\b|\bweg|\btime|zeit"
-OTHER_UNITS = r"k?n|lbf?|kgf|[cmu\xb5\u03bc]?m|in|s|sec|min"
-NO_UNIT = rf"{QUALIFIER.pattern}|{STRESS}|es|tensile|average|xx|yy|zz|values?|data|exp"
+NO_UNIT = (
+    rf"{QUALIFIER.pattern}|{STRESS}|es|tensile|average|xx|yy|zz|values?|data|exp"
+    r"|compressi(ve|on)|shear|tau|xy|lt"
+)
 FACTOR = r"[x*/\xd7] ?10+\b|\b10\^|\b1e[+-]?\d"
+# The strain at the largest stress. Only in shear can a resin pass 100 %.
+MAX_STRAIN = {"tension": 1.0, "compression": 1.0, "shear": 3.0}
 
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """The points of a tension test, in the order of the file.
+    """The points of a test, in the order of the file.
 
     Attributes:
         strain: As a fraction.
         stress: In the unit that was asked for.
         source: The file, for messages.
         taken: Which columns, units and lines of the file were taken, a phrase each.
+        unit: That of `stress`, if it is known.
+        given_units: The `strain_unit` and `file_stress_unit` with which the file was read.
     """
 
     strain: Floats
     stress: Floats
     source: str = "the curve"
     taken: tuple[str, ...] = ()
+    unit: str | None = None
+    given_units: tuple[str | None, str | None] = (None, None)
 
 
 def read_curve(
@@ -59,6 +56,8 @@ def read_curve(
     *,
     columns: Columns | None = None,
     file_stress_unit: str | None = None,
+    test: Test = "tension",
+    beside: Curve | None = None,
 ) -> Curve:
     """Read the strain and stress columns of a table, and say what was taken.
 
@@ -69,15 +68,24 @@ def read_curve(
         stress_unit: The unit to return stress in. A file that names none is taken to be in it.
         columns: The header, or the number from 1, of "strain", of "stress" or of both.
         file_stress_unit: The file's, where its header does not tell.
+        test: "tension", "compression" or "shear". The last two may have either sign, and come
+            back positive.
+        beside: A curve whose `given_units` stand in where neither header nor argument gives one.
     """
     if strain_unit not in (None, *STRAIN_UNITS):
         raise InputError(f"{path}: strain_unit is {strain_unit!r}; give {STRAIN_CHOICES}.")
-    table = read_table(path, lambda name: bool(_named(name)), columns)
+    if test not in TESTS:
+        raise InputError(f"{path}: test is {test!r}; give one of {', '.join(TESTS)}.")
+    table = read_table(path, lambda name: bool(quantities_in(name, test)), columns)
     with naming(path):
-        first, second = _columns(table, columns)
+        first, second = find_columns(table, columns, test)
+        if beside and not first.unit.strip("-"):
+            strain_unit = strain_unit or beside.given_units[0]
+        if beside and not second.unit.strip("-"):
+            file_stress_unit = file_stress_unit or beside.given_units[1]
         strain, stress = table.values([first, second]).T
-        check_tension(strain, stress)
-        strain_scale, strain_note = _strain_scale(table, first, strain, stress, strain_unit)
+        strain, stress = _positive_points(strain, stress, test)
+        strain_scale, strain_note = _strain_scale(table, first, strain, stress, strain_unit, test)
         stress_scale, stress_note = _stress_scale(table, second, file_stress_unit, stress_unit)
     taken = (
         f"strain from {first}, {strain_note}",
@@ -85,87 +93,94 @@ def read_curve(
         table.extent(),
     )
     notify(logger, f"{path}: {'; '.join(taken)}")
-    return Curve(strain_scale * strain, stress_scale * stress, str(path), taken)
+    unit = stress_unit or file_stress_unit or second.unit.strip("-") or None
+    given = strain_unit, file_stress_unit
+    return Curve(strain_scale * strain, stress_scale * stress, str(path), taken, unit, given)
+
+
+def read_shear_curve(
+    path: PathLike,
+    stress_unit: str | None = None,
+    *,
+    strain_unit: str | None = None,
+    columns: Columns | None = None,
+    file_stress_unit: str | None = None,
+) -> tuple[Floats, Floats]:
+    """Engineering shear strain as a fraction, and shear stress in `stress_unit`, both positive.
+
+    All rows come back, in the order of the file. The arguments are those of `read_curve`.
+    """
+    curve = read_curve(
+        path,
+        strain_unit,
+        stress_unit,
+        columns=columns,
+        file_stress_unit=file_stress_unit,
+        test="shear",
+    )
+    return curve.strain, curve.stress
+
+
+def curve_beside(tension: Curve, given: PathLike | Curve, test: Test) -> Curve:
+    """Another test of the same resin, positive and in the unit of its tension curve."""
+    if not isinstance(given, Curve):
+        try:
+            return read_curve(given, stress_unit=tension.unit, test=test, beside=tension)
+        except InputError as error:
+            if not re.search(r"in columns|strain_unit|file_stress_unit", str(error)):
+                raise
+            raise InputError(
+                f'{error} To give this file options of its own, pass read_curve(path, test="{test}"'
+                f", ...) as {test}; in a config, put them beside its path under {test}_curve."
+            ) from None
+    curve = positive_curve(given, test)
+    factor = _stress_factor(curve.unit, tension.unit) if curve.unit and tension.unit else 1.0
+    if factor is None:
+        raise InputError(
+            f"{curve.source}: its stress is in '{curve.unit}', which cannot be converted to the "
+            f"tension curve's '{tension.unit}'. Use one unit for both."
+        )
+    return replace(curve, stress=factor * curve.stress, unit=tension.unit or curve.unit)
+
+
+def positive_curve(curve: Curve, test: Test) -> Curve:
+    """The same test with the signs of tension."""
+    with naming(curve.source):
+        points = np.asarray(curve.strain, float), np.asarray(curve.stress, float)
+        strain, stress = _positive_points(*points, test)
+    return replace(curve, strain=strain, stress=stress)
+
+
+def _positive_points(strain: Floats, stress: Floats, test: Test) -> tuple[Floats, Floats]:
+    """The points of a test, with the signs of tension."""
+    if test == "tension":
+        check_tension(strain, stress)
+        return strain, stress
+    _check_finite(strain, stress)
+    peak = np.abs(stress).argmax()
+    # Adding zero turns -0 into 0.
+    strain = np.sign(strain[peak]) * strain + 0.0
+    stress = np.sign(stress[peak]) * stress + 0.0
+    if strain[peak] <= max(0, strain.min()) or stress[peak] == 0:
+        raise InputError(
+            f"the stress does not grow with the strain. Give a {test} test from its start."
+        )
+    return strain, stress
+
+
+def _check_finite(strain: Floats, stress: Floats) -> None:
+    if strain.shape != stress.shape or not strain.size or not np.isfinite([strain, stress]).all():
+        raise InputError("give one finite stress for each finite strain.")
 
 
 def check_tension(strain: Floats, stress: Floats) -> None:
     """Refuse points that do not rise to a tensile peak."""
-    if strain.shape != stress.shape or not strain.size or not np.isfinite([strain, stress]).all():
-        raise InputError("give one finite stress for each finite strain.")
+    _check_finite(strain, stress)
     if stress.max() <= max(0, -stress.min()) or strain[stress.argmax()] <= max(0, strain.min()):
         raise InputError(
             "the stress does not rise to a positive peak at a positive strain. Give a tension "
             "test from its start, with tension positive."
         )
-
-
-def _strain_unit(spelling: str) -> str | None:
-    forms = STRAIN_SPELLINGS.items()
-    return next((unit for form, unit in forms if re.fullmatch(form, tidy_unit(spelling))), None)
-
-
-def _named(text: str) -> list[str]:
-    """The quantities that a text names, in its order."""
-    text = text.lower().replace("_", " ")
-    found = {quantity: re.search(form, text) for quantity, form in NAMES.items()}
-    return [quantity for _, quantity in sorted((m.start(), q) for q, m in found.items() if m)]
-
-
-def _quantity(column: Column) -> tuple[str, bool]:
-    """What a column holds ("strain", "stress", "other" or ""), and whether its name says so."""
-    label = f"{column.name} {column.unit}".lower().replace("_", " ")
-    unit = tidy_unit(column.unit)
-    if re.search(NOT_AXIAL, label) or re.fullmatch(OTHER_UNITS, unit):
-        return "other", False
-    if len(named := _named(label)) == 1:
-        return named[0], True
-    if unit in PASCALS:
-        return "stress", False
-    if _strain_unit(unit) and unit.strip("-1"):
-        return "strain", False
-    return "other" if re.search(OTHER_NAMES, label) else "", False
-
-
-def _columns(table: Table, given: Columns | None) -> tuple[Column, Column]:
-    """Strain and stress: as given, else by name, else by unit, else by order if there are two."""
-    chosen = table.named(given, list(NAMES))
-    kinds = {column: _quantity(column) for column in table.columns if column not in chosen.values()}
-    free = [column for column, (kind, _) in kinds.items() if not kind and len(table.columns) == 2]
-    if len(free) == 2:
-        _check_order(table)
-    for quantity in [quantity for quantity in NAMES if quantity not in chosen]:
-        found = [column for column, kind in kinds.items() if kind == (quantity, True)]
-        found = found or [column for column, kind in kinds.items() if kind[0] == quantity]
-        if len(found) > 1:
-            raise InputError(
-                f"several columns hold {quantity}: {', '.join(map(str, found[:40]))}. Name one, "
-                f'as in columns={{"{quantity}": {found[0].number}}}.'
-            )
-        if not found and not free:
-            raise InputError(
-                f"none of {table.listing()} is the axial {quantity}. Head two columns 'strain' and "
-                "'stress', or name them in columns; divide extension by gauge length and force by "
-                "area."
-            )
-        chosen[quantity] = found[0] if found else free.pop(0)
-    for quantity, column in chosen.items():
-        if re.fullmatch(OTHER_UNITS, tidy_unit(column.unit)):
-            raise InputError(
-                f"{column} is not in a unit of {quantity}. Divide extension by gauge length and "
-                "force by area."
-            )
-    return chosen["strain"], chosen["stress"]
-
-
-def _check_order(table: Table) -> None:
-    """Refuse to take strain first beneath a line that puts stress first."""
-    for row in table.unread:
-        title = re.search(r"stress\W{1,3}(vs\W+|versus )?strain", row.text, re.IGNORECASE)
-        if _named(row.text) == ["stress", "strain"] and not title:
-            raise InputError(
-                f"line {row.line}: '{row.text[:60]}' names stress before strain, but does not "
-                "line up with the columns. Give each column one header, or name them in columns."
-            )
 
 
 def _loose_units(table: Table, column: Column, form: str) -> list[tuple[str, str]]:
@@ -189,12 +204,12 @@ def _check_factor(column: Column, argument: str) -> None:
 
 
 def _strain_scale(
-    table: Table, column: Column, strain: Floats, stress: Floats, given: str | None
+    table: Table, column: Column, strain: Floats, stress: Floats, given: str | None, test: Test
 ) -> tuple[float, str]:
     """What turns the strain column into fractions, and how that is known."""
     _check_factor(column, "strain_unit")
     peak = strain[stress.argmax()]
-    stated = _strain_unit(column.unit)
+    stated = strain_unit_of(column.unit, test)
     # A dash often stands for "no unit given".
     if given and stated not in (None, given) and column.unit.strip("-"):
         raise InputError(
@@ -206,10 +221,10 @@ def _strain_scale(
             f"'{column.unit}' in {column} is not a known unit of strain. Give strain_unit as "
             f"{STRAIN_CHOICES}."
         )
-    unit = given or stated or _evident_strain_unit(strain, stress)
+    unit = given or stated or _evident_strain_unit(strain, stress, test)
     if not (given or column.unit.strip("-")):
         for place, loose in _loose_units(table, column, STRAIN):
-            if _strain_unit(loose) != unit:
+            if strain_unit_of(loose, test) != unit:
                 raise InputError(
                     f"{place}: the unit '{loose}' belongs to no column, and {column} has none. "
                     f"Put it in the header, or give strain_unit as {STRAIN_CHOICES}."
@@ -220,20 +235,27 @@ def _strain_scale(
             f"fraction. Give strain_unit as {STRAIN_CHOICES}, or a unit in the header."
         )
     scale = STRAIN_UNITS[unit]
-    if not 0.001 <= scale * peak < 1:
+    if not 0.001 <= scale * peak < MAX_STRAIN[test]:
         raise InputError(
-            f"the stress peaks at a strain of {100 * scale * peak:g} %, outside 0.1 to 100 %. "
-            f"Correct the unit in the header, or strain_unit: {STRAIN_CHOICES}."
+            f"the stress peaks at a strain of {100 * scale * peak:g} %, outside 0.1 to "
+            f"{100 * MAX_STRAIN[test]:g} %. Correct the unit in the header, or strain_unit: "
+            f"{STRAIN_CHOICES}."
         )
     reason = " as given" if given else "" if stated else " to judge by its values"
     return scale, ("as a fraction" if unit == "fraction" else f"in {unit}") + reason
 
 
-def _evident_strain_unit(strain: Floats, stress: Floats) -> str | None:
+def _evident_strain_unit(strain: Floats, stress: Floats, test: Test) -> str | None:
     """No resin peaks below 0.2 % or above 100 %, and each needs over 0.15 % for half its peak."""
     peak = strain[stress.argmax()]
     if 0.001 <= peak <= 0.2:
         return "fraction"
+    if test != "tension":
+        # These may flow on to any strain, but reach a quarter of their peak at 0.1 to 5 %.
+        quarter = strain[stress >= stress.max() / 4].min()
+        if quarter < 0.05 and 0.2 < peak < MAX_STRAIN[test]:
+            return "fraction"
+        return "percent" if quarter > 0.1 and 1 < peak < 100 * MAX_STRAIN[test] else None
     half = strain[stress >= stress.max() / 2].min()
     return "percent" if 1 < peak <= 50 and half > 0.15 else None
 
