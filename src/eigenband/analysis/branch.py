@@ -82,7 +82,7 @@ def rising_branch(
     return Branch(strain, stress, float(modulus), offset, scatter, line.uncertainty if line else 0)
 
 
-def _noise(strain: Floats, stress: Floats) -> float:
+def stress_noise(strain: Floats, stress: Floats) -> float:
     """The standard deviation of the stress, from each point's distance to its neighbours' chord."""
     if len(strain) < MIN_NOISY_POINTS:
         return 0.0
@@ -99,7 +99,7 @@ def _until_break(strain: Floats, stress: Floats) -> tuple[Floats, Floats, float]
     rows = rows[np.argsort(strain[rows], kind="stable")]
     late = rows > stress.argmax()
     strain, stress = strain[rows], stress[rows]
-    noise = _noise(strain, stress)
+    noise = stress_noise(strain, stress)
     # A gauge that springs back after the break leaves points beneath the curve.
     late |= stress < 0.05 * stress.max() + 4 * noise
     kept = ~late | (stress >= np.maximum.accumulate(stress) - 0.02 * stress.max() - 8 * noise)

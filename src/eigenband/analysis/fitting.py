@@ -1,10 +1,11 @@
-"""A material fitted to a measured tension curve.
+"""A material fitted to a measured tension curve, and to any in compression and shear.
 
 In uniaxial stress, and until damage starts, the law is the polyline
 
     strain = stress / E + p,    stress = yield_stress(p) for p > 0
 
 and the largest principal strain is the axial one, so damage starts at the strain of the peak.
+`resin_fit` adds the other curves to that material.
 """
 
 import logging
@@ -13,21 +14,26 @@ import numpy as np
 
 from eigenband.analysis.branch import Branch, rising_branch
 from eigenband.analysis.chords import StrainRange
+from eigenband.analysis.first_peak import first_branch
+from eigenband.analysis.misses import branch_error, tensile_onset
 from eigenband.analysis.modulus import ACCURACY
+from eigenband.analysis.resin_fit import fit_resin_law
+from eigenband.analysis.yield_table import MAX_ROWS, hardening_rows
 from eigenband.base.errors import InputError
 from eigenband.base.notation import Floats
 from eigenband.base.storage import PathLike
-from eigenband.io.curve import Curve, read_curve
+from eigenband.io.curve import Curve, curve_beside, positive_curve, read_curve
+from eigenband.io.curve_columns import Test
 from eigenband.io.table import Columns
-from eigenband.materials.material import Material, onset_strain
+from eigenband.materials.material import Material
 from eigenband.materials.tension import tension_stress
+
+__all__ = ["MAX_ROWS", "fit_error", "fit_material", "uniaxial_curve"]
 
 logger = logging.getLogger(__name__)
 
-MAX_ROWS = 12
 CURVE_POINTS = 501  # enough for a figure to show sharp corners
 # Shares of the peak stress.
-TOLERANCE = 0.003  # what the hardening table aims for
 STRAIGHT = 0.01  # a curve this close to a line has no plasticity
 MAX_ERROR = 0.1  # a curve that is missed by more is not of the law's kind
 
@@ -42,8 +48,15 @@ def fit_material(
     columns: Columns | None = None,
     file_stress_unit: str | None = None,
     modulus_range: StrainRange | None = None,
+    compression: PathLike | Curve | None = None,
+    shear: PathLike | Curve | None = None,
+    nu_plastic: float | None = None,
 ) -> Material:
     """Fit modulus, hardening and damage onset to a tension test, up to its peak.
+
+    With a compression or a shear test the material follows the resin law, and otherwise the
+    paper's. `strain_unit` and `file_stress_unit` also serve those files where their headers name
+    no unit. For options of its own, pass a file as `read_curve(path, test="shear", ...)`.
 
     Args:
         path: A text table of strain and stress, or a curve that has been read.
@@ -55,11 +68,20 @@ def fit_material(
         columns: The header, or the number from 1, of "strain", of "stress" or of both.
         file_stress_unit: The file's, where its header does not tell.
         modulus_range: Two measured strains, as fractions, between which the modulus is the slope.
+        compression: A compression test, of either sign. It is used up to its first peak.
+        shear: The same for engineering shear strain and shear stress. If it ends in failure, it
+            gives `ductile_strain`.
+        nu_plastic: Poisson's ratio of the plastic strain, for the resin law; 0.32 if left out.
 
     Raises:
         ValueError: The file cannot be read, or holds no tension curve that the law can follow, or
-            a toe, an early knee or a slip leaves the modulus open.
+            a toe, an early knee or a slip leaves the modulus open, or the curves are not of one
+            resin.
     """
+    given: dict[Test, PathLike | Curve | None] = {"compression": compression, "shear": shear}
+    others = {test: source for test, source in given.items() if source is not None}
+    if nu_plastic is not None and not others:
+        raise InputError("nu_plastic needs a compression or shear curve; add one, or remove it.")
     if isinstance(path, Curve) and (strain_unit or stress_unit or columns or file_stress_unit):
         raise InputError(
             f"{path.source} has been read already; give its units and columns to read_curve."
@@ -76,7 +98,7 @@ def fit_material(
     material = Material(
         E=modulus or branch.modulus,
         nu=nu,
-        hardening=None if modulus else _hardening(branch),
+        hardening=None if modulus else hardening_rows(branch),
         damage_strain=None if fracture_energy is None else branch.strain[-1],
         fracture_energy=fracture_energy,
     )
@@ -94,12 +116,15 @@ def fit_material(
             material.E,
             2 * branch.uncertainty,
         )
-    return material
+    if not others:
+        return material
+    curves = {test: curve_beside(curve, source, test) for test, source in others.items()}
+    return fit_resin_law(material, branch, {"tension": curve, **curves}, nu_plastic)
 
 
 def uniaxial_curve(material: Material, end: float | None = None) -> tuple[Floats, Floats]:
     """Strain and stress in uniaxial stress, up to damage onset or `end` if sooner."""
-    end = min(onset_strain(material), np.inf if end is None else end)
+    end = min(tensile_onset(material), np.inf if end is None else end)
     if end == np.inf:
         raise InputError("The material has no damage onset; give the strain at which to end.")
     strain = np.linspace(0, end, CURVE_POINTS)
@@ -107,16 +132,16 @@ def uniaxial_curve(material: Material, end: float | None = None) -> tuple[Floats
 
 
 def fit_error(
-    curve: Curve, material: Material, *, modulus_range: StrainRange | None = None
+    curve: Curve,
+    material: Material,
+    *,
+    modulus_range: StrainRange | None = None,
+    test: Test = "tension",
 ) -> float:
     """The largest miss in stress up to the peak, as a share of the peak; toe and noise left out."""
-    return branch_error(rising_branch(curve, modulus_range, strict=False), material)
-
-
-def branch_error(branch: Branch, material: Material) -> float:
-    """The same for a branch that is at hand."""
-    fitted = tension_stress(material, np.minimum(branch.strain, onset_strain(material)))
-    return float(np.abs(fitted - branch.stress).max() / branch.stress.max())
+    if test == "tension":
+        return branch_error(rising_branch(curve, modulus_range, strict=False), material)
+    return branch_error(first_branch(positive_curve(curve, test)), material, test)
 
 
 def _straight_modulus(branch: Branch, exact: bool) -> float | None:
@@ -129,30 +154,3 @@ def _straight_modulus(branch: Branch, exact: bool) -> float | None:
     if abs(modulus - branch.modulus) <= 2 * STRAIGHT * modulus:
         allowed += 3 * branch.scatter
     return modulus if miss <= allowed else None
-
-
-def _hardening(branch: Branch) -> list[list[float]]:
-    """Rows of (plastic strain, yield stress), added one by one where the miss is largest."""
-    strain = branch.strain
-    # Halfway between the monotone curves above and below the points.
-    below = np.minimum.accumulate(branch.stress[::-1])[::-1].clip(0)
-    stress = (np.maximum.accumulate(branch.stress) + below) / 2
-    tolerance = max(TOLERANCE * stress[-1], 2 * branch.scatter)
-    plastic = strain - stress / branch.modulus
-    elastic = np.flatnonzero(branch.modulus * plastic <= tolerance)[-1]
-    # Where the first point has already yielded, the line holds as far as the tolerance allows.
-    yield_stress = stress[elastic] if stress[elastic] > 0 else tolerance
-    strain = np.append(yield_stress / branch.modulus, strain[elastic + 1 :])
-    stress = np.append(yield_stress, np.maximum(stress[elastic + 1 :], yield_stress))
-
-    corners = sorted({0, len(strain) - 1})
-    while len(corners) < MAX_ROWS:
-        miss = np.abs(np.interp(strain, strain[corners], stress[corners]) - stress)
-        if miss.max() <= tolerance:
-            break
-        corners = sorted([*corners, int(miss.argmax())])
-    rows = [[0.0, float(yield_stress)]]
-    for k in corners[1:]:
-        if (flow := strain[k] - stress[k] / branch.modulus) > rows[-1][0]:
-            rows.append([float(flow), float(stress[k])])
-    return rows
