@@ -59,6 +59,7 @@ rule plot_fit:
     params:
         settings=lambda w: plan.fitted_materials(study(w.out))[w.material].model_dump(),
         fitted=lambda w: asdict(plan.fitted_materials(study(w.out))[w.material].build(study(w.out).units)),
+        points=lambda w: plan.fitted_materials(study(w.out))[w.material].points_digest(study(w.out).units),
         units=UNITS,
         code=code("plot_fit"),
     script:

@@ -8,5 +8,6 @@ with running(snakemake) as job, journal_style():
     settings, units = MaterialSettings(**job.params.settings), Units(**job.params.units)
     curve = settings.measured(units)
     material = settings.build(units)
-    figure = plot_fit(curve, material, units.stress, modulus_range=settings.modulus_range)
+    others = settings.other_curves(units)
+    figure = plot_fit(curve, material, units.stress, modulus_range=settings.modulus_range, **others)
     save_figure(figure, job.output)

@@ -1,14 +1,16 @@
-"""The config of a material: its constants, a preset, or a curve to fit."""
+"""The config of a material: its constants, a preset, or curves to fit."""
 
+import hashlib
 from dataclasses import asdict
 from functools import cache
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, model_serializer
+from pydantic import AfterValidator, BeforeValidator, field_validator, model_serializer
 
 from eigenband.analysis.fitting import fit_material
 from eigenband.base.errors import InputError
-from eigenband.io.curve import Curve, read_curve
+from eigenband.io.curve import Curve, curve_beside, read_curve
+from eigenband.io.curve_columns import Test
 from eigenband.io.table import MAX_BYTES
 from eigenband.io.text import check_file
 from eigenband.materials.material import Material
@@ -16,7 +18,9 @@ from eigenband.materials.presets import changed_material, preset_in_units, prese
 from eigenband.study.fields import ColumnNames, Label, Lower, Number, Section
 
 CURVE_KEYS = ("strain_unit", "file_stress_unit", "columns", "modulus_range")
-SOURCES = {"preset", "curve", *CURVE_KEYS}
+OTHER_CURVES: dict[Test, str] = {"compression": "compression_curve", "shear": "shear_curve"}
+SOURCES = {"preset", "curve", *CURVE_KEYS, *OTHER_CURVES.values()}
+StrainUnit = Annotated[Literal["percent", "fraction", "mm/m", "microstrain"], Lower]
 
 
 class Units(Section):
@@ -26,14 +30,55 @@ class Units(Section):
     length: Label = "mm"
 
 
-class MaterialSettings(Section):
+class Changes(Section):
+    """A section in which a null differs from a key that is left out."""
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _null(cls, value: Any) -> Any:
+        """The command line's `--config` gives a null as text."""
+        return None if isinstance(value, str) and value.lower() in ("null", "~") else value
+
+    @model_serializer(mode="plain")
+    def given(self) -> dict[str, Any]:
+        """The keys that were given. A null among them removes a preset's value."""
+        values = {name: value for name, value in self if name in self.model_fields_set}
+        return {k: v.given() if isinstance(v, Changes) else v for k, v in values.items()}
+
+
+class InterfaceSettings(Changes):
+    """A resin's bond to the fibres. The keys that are given change a preset's."""
+
+    strength: Number | None = None
+    shear_strength: Number | None = None
+    hoop_strength: Number | None = None
+    friction: Number | None = None
+    energy: Number | None = None
+    shear_energy: Number | None = None
+
+
+class CurveFile(Changes):
+    """A compression or shear test, with its columns and units where its header does not tell."""
+
+    path: str
+    strain_unit: StrainUnit | None = None
+    file_stress_unit: Label | None = None
+    columns: ColumnNames | None = None
+
+
+OtherCurve = Annotated[
+    CurveFile, BeforeValidator(lambda v: {"path": v} if isinstance(v, str) else v)
+]
+
+
+class MaterialSettings(Changes):
     """The arguments of `Material`. They change what a preset or a fitted curve gives."""
 
     preset: Annotated[str, AfterValidator(preset_name)] | None = None
     curve: str | None = None
-    strain_unit: Annotated[Literal["percent", "fraction", "mm/m", "microstrain"], Lower] | None = (
-        None
-    )
+    compression_curve: OtherCurve | None = None
+    shear_curve: OtherCurve | None = None
+    strain_unit: StrainUnit | None = None
     file_stress_unit: Label | None = None
     columns: ColumnNames | None = None
     modulus_range: tuple[Number, Number] | None = None
@@ -54,11 +99,16 @@ class MaterialSettings(Section):
     nu_LZ: Number | None = None
     nu_TZ: Number | None = None
     strength_L: Number | None = None
-
-    @model_serializer(mode="plain")
-    def given(self) -> dict[str, Any]:
-        """The keys that were given. A null among them removes a preset's value."""
-        return {name: value for name, value in self if name in self.model_fields_set}
+    compression_yield_stress: Number | None = None
+    compression_hardening: Number | list[tuple[Number, Number]] | None = None
+    nu_plastic: Number | None = None
+    cavitation_stress: Number | None = None
+    ductile_strain: Number | None = None
+    interface: InterfaceSettings | None = None
+    expansion: Number | None = None
+    expansion_T: Number | None = None
+    stress_free_temperature: Number | None = None
+    misalignment: Number | None = None
 
     def build(self, units: Units) -> Material:
         """The material itself."""
@@ -68,6 +118,9 @@ class MaterialSettings(Section):
         for key in CURVE_KEYS:
             if getattr(self, key) and not self.curve:
                 raise InputError(f"{key} belongs to a curve; add one, or remove {key}.")
+        for key in OTHER_CURVES.values():
+            if getattr(self, key) and not self.curve:
+                raise InputError(f"{key} needs a tension test as curve; add one, or remove {key}.")
         if self.preset:
             return preset_in_units(self.preset, changes, units.stress, units.length)
         if not self.curve:
@@ -77,40 +130,95 @@ class MaterialSettings(Section):
                 "a curve needs nu and fracture_energy beside it; give fracture_energy: null for "
                 "a resin that does not crack."
             )
-        fitted = _fit(self.measured(units), self.modulus_range, self.fracture_energy is not None)
+        others = tuple(self.other_curves(units).items())
+        # The fit of a tension curve alone depends on neither ratio, and the config replaces both.
+        ratios = (self.nu, self.nu_plastic) if others else (0.3, None)
+        cracks = self.fracture_energy is not None
+        fitted = _fit(self.measured(units), others, self.modulus_range, *ratios, cracks)
         return changed_material(asdict(fitted), changes)
 
     def measured(self, units: Units) -> Curve:
         """The points of `curve`."""
         assert self.curve is not None
-        status = check_file(self.curve, MAX_BYTES).stat()
-        version = status.st_ino, status.st_size, status.st_mtime_ns
-        columns = tuple((self.columns or {}).items())
-        return _read(
-            self.curve, version, columns, self.strain_unit, self.file_stress_unit, units.stress
-        )
+        return _read(self.curve, _version(self.curve), *_options(self), units.stress)
+
+    def other_curves(self, units: Units) -> dict[Test, Curve]:
+        """The points of `compression_curve` and `shear_curve`, if they are given."""
+        tension = self.measured(units)
+        return {
+            test: _read(
+                file.path, _version(file.path), *_options(file), units.stress, test, tension
+            )
+            for test, key in OTHER_CURVES.items()
+            if (file := getattr(self, key))
+        }
+
+    def points_digest(self, units: Units) -> str:
+        """A hash of all measured points, which changes even where the fit does not."""
+        digest = hashlib.sha256()
+        for curve in (self.measured(units), *self.other_curves(units).values()):
+            digest.update(curve.strain.tobytes() + curve.stress.tobytes())
+            digest.update(repr(curve.taken).encode())
+        return digest.hexdigest()
+
+
+ColumnPairs = tuple[tuple[str, str | int], ...]
+
+
+def _version(path: str) -> tuple[int, ...]:
+    status = check_file(path, MAX_BYTES).stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+def _options(file: MaterialSettings | CurveFile) -> tuple[ColumnPairs, str | None, str | None]:
+    return tuple((file.columns or {}).items()), file.strain_unit, file.file_stress_unit
 
 
 @cache
 def _read(
     path: str,
     version: tuple[int, ...],
-    columns: tuple[tuple[str, str | int], ...],
+    columns: ColumnPairs,
     strain_unit: str | None,
     file_stress_unit: str | None,
     stress_unit: str,
+    test: Test = "tension",
+    tension: Curve | None = None,
 ) -> Curve:
     """Read each `version` of a file once, however often a study asks for its materials."""
+    if tension and not (columns or strain_unit or file_stress_unit):
+        # Its errors say where a file's own options go.
+        return curve_beside(tension, path, test)
     return read_curve(
-        path, strain_unit, stress_unit, columns=dict(columns), file_stress_unit=file_stress_unit
+        path,
+        strain_unit,
+        stress_unit,
+        columns=dict(columns),
+        file_stress_unit=file_stress_unit,
+        test=test,
+        beside=tension,
     )
 
 
 @cache
-def _fit(curve: Curve, modulus_range: tuple[float, float] | None, cracks: bool) -> Material:
-    """Fit a curve once. The fit depends on neither number here, and the config replaces both."""
-    energy = 1.0 if cracks else None
-    return fit_material(curve, nu=0.3, fracture_energy=energy, modulus_range=modulus_range)
+def _fit(
+    curve: Curve,
+    others: tuple[tuple[Test, Curve], ...],
+    modulus_range: tuple[float, float] | None,
+    nu: float,
+    nu_plastic: float | None,
+    cracks: bool,
+) -> Material:
+    """Fit curves once. The fit does not depend on the fracture energy, which the config sets."""
+    return fit_material(
+        curve,
+        nu=nu,
+        fracture_energy=1.0 if cracks else None,
+        modulus_range=modulus_range,
+        compression=dict(others).get("compression"),
+        shear=dict(others).get("shear"),
+        nu_plastic=nu_plastic,
+    )
 
 
 Constituent = Annotated[
