@@ -21,6 +21,12 @@ from eigenband.fem.points import MaterialPoints
 
 THREADED = 20_000  # points
 LEAST_DAMPING = 1e-2
+# For a cautious body. On twelve runs of two debonding cells, these took a third off the iterations.
+SHORT_STEP = 0.3  # a line search that keeps less of its step calls for more damping
+CAUTIOUS_DAMPING = 0.03
+FADED_DAMPING = 0.002
+BLOW_UP = 10.0  # the growth of the residual at which a step is cut back
+PATIENCE = 3  # a factor on the iteration limit
 
 
 class Control(NamedTuple):
@@ -50,6 +56,8 @@ class Body:
         self.volume = float(mesh.weight.sum())
         self.dissipated = 0.0
         self.iterations = 0
+        self.cautious = False  # for laws with contact or a non-associated flow
+        self._damps_all = False
         self.reach = np.inf  # the most that one iteration may change an unknown
         self._threads = thread_count() if len(self.strain) > THREADED else 1
         self._forces = np.zeros((self._threads, count + 1))
@@ -86,17 +94,38 @@ class Body:
     def equilibrate(self, guess: Floats, control: Control, iteration_limit: int) -> bool:
         """Iterate from `guess`; if True is returned, the trial is in equilibrium."""
         norm, damping = self.evaluate(guess), 0.0
-        for _ in range(iteration_limit):
+        self._damps_all = False
+        for iteration in range(iteration_limit * (PATIENCE if self.cautious else 1)):
             if norm == np.inf:
                 return False
             direction, damping = self._direction(control, damping)
             if direction is None:
                 return False
+            start, before = self.trial, norm
             norm = self._search(direction, norm, control)
+            if self.cautious:
+                norm, damping = self._temper(start, before if iteration else np.inf, norm, direction, damping)
+            else:
+                damping = damping / 3 if damping > LEAST_DAMPING else 0.0
             if norm < np.inf and self._is_balanced() and self._obeys(control, self.tolerance):
                 return True
-            damping = damping / 3 if damping > LEAST_DAMPING else 0.0
         return False
+
+    def _temper(
+        self, start: Floats, before: float, norm: float, direction: Floats, damping: float
+    ) -> tuple[float, float]:
+        """Cut back a step that blew the residual up; return its norm, and the next damping."""
+        size = np.linalg.norm(direction)
+        length = np.linalg.norm(self.trial - start) / size if size else 1.0
+        if length > 0.99:
+            while norm > max(BLOW_UP * before, 1e-3 * self.force_scale) and length > 0.01:
+                length /= 3
+                norm = self.evaluate(start + length * direction)
+        if length < SHORT_STEP:
+            return norm, max(3 * damping, CAUTIOUS_DAMPING)
+        if length > 0.9:
+            return norm, damping / 2 if damping > FADED_DAMPING else 0.0
+        return norm, damping
 
     def unloading_stiffness(self) -> float:
         """The slope of `load` with which the committed state would unload."""
@@ -119,7 +148,7 @@ class Body:
         damped = np.empty(0, int)
         if damping:
             # Without hardening, plastic flow alone can leave the tangent singular.
-            damped = np.flatnonzero(points.softening | ~points.softening.any())
+            damped = np.flatnonzero(points.softening | ~points.softening.any() | self._damps_all)
         consistent = points.tangent[damped]
         if damping:
             points.tangent[damped] += damping * points.unloading(self.strain, damped)
@@ -140,6 +169,10 @@ class Body:
             # Past a snap-back, the control equation holds the body's one unstable mode.
             if sign and not self.solver.is_singular and self.solver.negative_fronts == (sign < 0):
                 break
+            if self.cautious and damping > 10 and not self._damps_all:
+                # A non-associated flow can be unstable where nothing softens.
+                self._damps_all = True
+                damping = 0.0
             if damping > 1e3:
                 return None, damping
             damping = max(3 * damping, LEAST_DAMPING)

@@ -14,6 +14,7 @@ from eigenband.fem.newton import Body, Control
 from eigenband.fem.points import MaterialPoints
 from eigenband.fem.resolved import ResolvedPoints
 from eigenband.homogenization.history import History
+from eigenband.homogenization.paths import has_real_resin
 from eigenband.materials.expansion import cure_change, thermal_stress
 from eigenband.materials.material import Material
 
@@ -53,6 +54,7 @@ def cell_body(cell: Cell, layout: Layout, kink_strain: float = np.inf) -> Body:
     )
     body = Body(mesh, cell.mesh.centres, points, n, TOLERANCE)
     body.volume = float(cell.size.prod())  # the macro stress is a mean over the voids too
+    body.cautious = has_real_resin(cell.materials)
     if cooling := cure_change(cell.materials):
         history = History(np.zeros((1, n)), np.ones(n, bool), np.zeros(1, int), layout, np.array([cooling]))
         allow_for_heating(body, cell.materials, history)
@@ -82,7 +84,7 @@ def point_body(point: MaterialPoints) -> Body:
     return Body(mesh, np.zeros((1, 2)), point, n, TOLERANCE)
 
 
-def follow_history(body: Body, history: History, held: Floats | None = None) -> Iterator[int]:
+def follow_history(body: Body, history: History, held: Floats | None = None, max_cuts: int = MAX_CUTS) -> Iterator[int]:
     """Commit the history step by step, and yield the number of each step once it is done.
 
     `held` may project onto the stresses that are prescribed, in place of the history's components.
@@ -107,7 +109,7 @@ def follow_history(body: Body, history: History, held: Floats | None = None) -> 
                     reached, last_change, last_move = goal, change, body.solution - start
                     heating = temperature
                     pending.pop()
-                elif cuts < MAX_CUTS:
+                elif cuts < max_cuts:
                     halfway = reached + change / 2, (heating + temperature) / 2, cuts + 1
                     pending[-1:] = [(goal, temperature, cuts + 1), halfway]
                 else:

@@ -51,6 +51,12 @@ class ElasticCell:
         """The strain at every point under each unit macro strain."""
         return np.asarray(self.uniform + (self.operator @ self.macro_fluctuation()).reshape(-1, 6, 6))
 
+    @property
+    def excess_stiffness(self) -> Floats:
+        """By point: how many times stiffer than the softest phase an interface is; 1 elsewhere."""
+        moduli = np.array([material.E for material in self.cell.materials])
+        return np.where(self.cell.in_bulk, 1, moduli[self.cell.point_phase] / moduli.min())
+
     def _mean_stress(self, strain: Floats) -> Floats:
         cell = self.cell
         weighted = (cell.point_fraction * cell.in_bulk)[:, None, None] * self.stiffness[cell.point_phase]

@@ -59,15 +59,16 @@ RESINS = {
     "977-3": Resin(3700, 0.35, 90, 175, 42e-6, stress_free_temperature=155),
 }
 
-# The rule for all that no sheet lists. It was fixed before any measured ply was run.
+# The rule for all that no sheet lists. It was fixed before any of the four WWFE plies was run.
 #
-# The curves have the shapes of van der Meer's (2016) epoxy: a plateau less terms of (height, plastic
-# strain). Each ends at the listed strength, and then rises slightly, as epoxies do at large strain.
-TENSION_SHAPE = 71.40, ((14.86, 0.0012), (34.13, 0.0057))
-COMPRESSION_SHAPE = 89.20, ((24.11, 0.0097), (10.43, 0.0016))
-CORNERS = np.array([0, 0.02, 0.06, 0.12, 0.2, 0.32, 0.5, 0.72, 1])  # shares of the end
-TENSION_END = 0.025  # plastic strains by which the shapes are within 1 % of their plateaus
-COMPRESSION_END = 0.04
+# Both yield stresses have the shape of the compression curve of van der Meer's (2016) epoxy: a
+# plateau less terms of (height, plastic strain). With two shapes, the yield surface can shrink under
+# pressure. The plateau is the listed strength in compression, and the curve in tension passes through
+# the listed strength at the listed strain. Both then rise slightly, as epoxies do at large strain.
+PLATEAU = 89.20
+TERMS = ((24.11, 0.0097), (10.43, 0.0016))
+CORNERS = (0, 0.001, 0.0025, 0.005, 0.008, 0.013, 0.02, 0.03, 0.045)
+BREAKING_FLOW = 0.025  # plastic strain, where no failure strain is listed; MY750's is 0.026
 DUCTILE_STRAIN = 0.25  # a shear strain of about 40 %
 LATE_RISE = 1.1  # up to that strain
 # Of the sizes that micromechanical studies assume; none has been measured for these resins.
@@ -80,26 +81,20 @@ PAPER_CONSTANTS = {"yield_stress", "hardening", "damage_strain", "softening_expo
 RESIN_LAW = {"compression_yield_stress", "compression_hardening", *RESIN_CONSTANTS}
 
 
-def _curve(shape: Any, span: float, end: float, strength: float) -> list[list[float]]:
-    """The shape up to the plastic strain `span`, scaled to end at (`end`, `strength`)."""
-    plateau, terms = shape
-    stress = plateau - sum(height * np.exp(-CORNERS * span / scale) for height, scale in terms)
-    rows = np.column_stack([CORNERS * end, stress * strength / stress[-1]]).tolist()
-    return [*rows, [DUCTILE_STRAIN, LATE_RISE * strength]]
-
-
 def _resin_law(resin: Resin) -> dict[str, Any]:
+    plastic = np.array([*CORNERS, DUCTILE_STRAIN])
+    shape = 1 - sum(height / PLATEAU * np.exp(-plastic / scale) for height, scale in TERMS)
+    shape = shape * np.where(plastic < DUCTILE_STRAIN, 1, LATE_RISE)
     elastic = resin.tension / resin.E
-    end = resin.failure_strain - elastic if resin.failure_strain else TENSION_END
+    failure_strain = resin.failure_strain or elastic + BREAKING_FLOW
+    tension = shape * resin.tension / np.interp(failure_strain - elastic, plastic, shape)
     own_energy = resin.fracture_energy != Resin._field_defaults["fracture_energy"]
     return {
         "E": resin.E,
         "nu": resin.nu,
-        "hardening": _curve(TENSION_SHAPE, TENSION_END, end, resin.tension),
-        "compression_hardening": _curve(
-            COMPRESSION_SHAPE, COMPRESSION_END, COMPRESSION_END, resin.compression
-        ),
-        "damage_strain": resin.failure_strain or elastic + end,
+        "hardening": np.column_stack([plastic, tension]).tolist(),
+        "compression_yield_stress": float(resin.compression * shape[0]),
+        "damage_strain": failure_strain,
         "ductile_strain": DUCTILE_STRAIN,
         "fracture_energy": resin.fracture_energy,
         # That energy is the default beside the assumed fracture energy.

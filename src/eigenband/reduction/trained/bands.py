@@ -9,6 +9,7 @@ import xarray as xr
 from eigenband.base.notation import Flags, Floats, Ints
 from eigenband.cells.cell import Cell
 from eigenband.homogenization.partitioning import Partitioning, partition_phases
+from eigenband.homogenization.paths import has_real_resin
 from eigenband.materials.law import ONSET
 from eigenband.materials.material import flows_or_cracks
 from eigenband.materials.softening import band_width, plain_band
@@ -16,6 +17,8 @@ from eigenband.ply.model import band_dataset
 from eigenband.reduction.trained.clustering import cluster, share_out
 
 BULK_SHARE = 0.1  # of the partitions, if there are bands
+LATE_BULK_SHARE = 0.84  # with a real resin, whose cracks form after the peak
+BAND = " band"  # ends the name of a family
 NORMAL_WEIGHT = 0.5  # against 1 for lying on a crack or not
 
 
@@ -43,10 +46,13 @@ def band_partitions(
     on_band = (
         np.any([band.members for band in bands], axis=0) if bands else np.zeros(len(area), bool)
     )
+    is_late = has_real_resin(cell.materials)
+    if is_late:
+        on_band &= cell.mesh.node_counts > 2
     if count < len(np.unique(2 * phase + on_band)):
         on_band[:] = False
     marks = [
-        np.column_stack([np.ones(len(area)), NORMAL_WEIGHT * b.normal]) * b.members[:, None]
+        np.column_stack([np.ones(len(area)), NORMAL_WEIGHT * b.normal]) * (b.members & on_band if is_late else b.members)[:, None]
         for b in bands
     ]
     described = np.hstack([features, *marks])
@@ -56,8 +62,9 @@ def band_partitions(
     varies = np.array([flows_or_cracks(cell.materials[key // 2]) for key in groups])
     weights = np.sqrt(np.bincount(group, area)) * varies
     if is_band.any():
-        weights[is_band] *= (1 - BULK_SHARE) / weights[is_band].sum()
-        weights[~is_band] *= BULK_SHARE / max(weights[~is_band].sum(), 1e-300)
+        bulk = LATE_BULK_SHARE if is_late else BULK_SHARE
+        weights[is_band] *= (1 - bulk) / weights[is_band].sum()
+        weights[~is_band] *= bulk / max(weights[~is_band].sum(), 1e-300)
     shares = np.where(varies, share_out(count, weights), 1)
 
     label, families = np.empty(len(area), np.int64), list[str]()
@@ -72,7 +79,7 @@ def band_partitions(
         )
         label[chosen] = len(families) + local
         name = list(cell.phases)[key // 2]
-        families += [f"{name} band" if is_band[k] else name] * (local.max() + 1)
+        families += [name + BAND if is_band[k] else name] * (local.max() + 1)
     return Partitioning(label[cell.points.element], families)
 
 

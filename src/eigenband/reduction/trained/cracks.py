@@ -32,7 +32,7 @@ def free_modes(elastic: ElasticCell, failed: Flags) -> Floats:
     cell = elastic.cell
     gone, count = failed[cell.points.element], len(cell.point_phase)
     intact = cell.point_fraction[:, None, None] * elastic.stiffness[cell.point_phase]
-    blocks = intact * np.where(gone, GONE, 1)[:, None, None]
+    blocks = intact * np.where(gone, GONE / elastic.excess_stiffness, 1)[:, None, None]
     loading = elastic.operator.T @ sparse.bsr_array(
         (blocks, np.arange(count), np.arange(count + 1))
     )

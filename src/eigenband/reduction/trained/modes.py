@@ -20,17 +20,20 @@ import numpy as np
 import xarray as xr
 from scipy import sparse
 
-from eigenband.base.notation import Array, Floats, Ints
+from eigenband.base.notation import Array, Flags, Floats, Ints
 from eigenband.cells.bonding import BondedCell
 from eigenband.homogenization.elastic import ElasticCell
 from eigenband.homogenization.partitioning import Partitioning, partition_phases
+from eigenband.homogenization.paths import has_real_resin
 from eigenband.homogenization.tensors import Tensors, is_thermal, partition_dataset, with_expansion
+from eigenband.reduction.trained.bands import BAND
 from eigenband.reduction.trained.cracks import Crack
 
 BLOCKS = slice(0, 4), slice(4, 6)  # in-plane and antiplane strain do not interact
 EXACT = 1e-8
 IN_CRACK = 0.4  # the share of a partition that makes it part of a crack
 CHUNK = 32
+OFF_BAND = 1e-3  # enough to tell apart two cracks that share a band
 
 
 class Snapshots(NamedTuple):
@@ -49,6 +52,7 @@ class ModeBasis:
     ) -> None:
         self.elastic, self.cracks, self._noisy = elastic, cracks, len(snapshots)
         cell = elastic.cell
+        self._late_cracks = has_real_resin(cell.materials)
         fields = [*snapshots, *(mode for crack in cracks for mode in crack.modes)]
         self._weighted = cell.point_fraction[:, None, None] * elastic.stiffness[cell.point_phase]
         self._normal = cell.normal / np.abs(cell.normal) if isinstance(cell, BondedCell) else np.empty(0)
@@ -106,6 +110,7 @@ class ModeBasis:
         count = len(partitioning.families)
         moduli = elastic.stiffness[partition_phases(cell, partitioning)]
         sides = self._sides(label)
+        is_band = np.char.endswith(partitioning.families, BAND)
         uniform_loads = self._uniform_loads(label, sides)
 
         noises = np.concatenate(
@@ -135,7 +140,12 @@ class ModeBasis:
                 .swapaxes(1, 2)
                 .reshape(len(columns), len(kept))
             )
-            weights = _kriging(values, _features(moduli, fraction, block), noises[used[kept]])
+            features = _features(moduli, fraction, block)
+            if self._late_cracks:
+                on_cracks = np.repeat(is_band, size)
+                weights = _late_weights(values, features, noises[used[kept]], on_cracks)
+            else:
+                weights = _kriging(values, features, noises[used[kept]])
             plain = np.eye(len(columns)) - values @ weights
             own = fraction[:, None, None] * moduli[:, block, block]
             stiffness = sparse.block_diag(list(own)).toarray()
@@ -211,3 +221,15 @@ def _kriging(values: Floats, features: Floats, noises: Floats) -> Floats:
     """The weight of each snapshot, whose partition values are the columns given, for each z."""
     seen = (features @ values).T
     return np.asarray(np.linalg.solve(seen @ seen.T + np.diag(noises), seen @ features))
+
+
+def _late_weights(values: Floats, features: Floats, noises: Floats, on_bands: Flags) -> Floats:
+    """The same where the bands alone call up the cracks, so that debonding keeps its own fields."""
+    exact = noises == EXACT
+    weights = np.empty(values.shape[::-1])
+    banded = np.where(on_bands, 1, OFF_BAND)[:, None] * features
+    seen = (banded @ values[:, exact]).T
+    weights[exact] = np.linalg.pinv(seen.T, 1e-9) @ banded
+    rest = np.eye(len(values)) - values[:, exact] @ weights[exact]
+    weights[~exact] = _kriging(values[:, ~exact], features, noises[~exact]) @ rest
+    return weights

@@ -13,7 +13,7 @@ from eigenband.fem.newton import Body
 from eigenband.homogenization.dns import cell_body, follow_history
 from eigenband.homogenization.elastic import ElasticCell
 from eigenband.homogenization.history import History, read_history
-from eigenband.homogenization.paths import Direction, failure_strain, flow_strain, free_stresses, has_real_resin
+from eigenband.homogenization.paths import Direction, failure_strain, flow_strain, free_stresses
 from eigenband.materials.cohesive import CohesiveLayer
 from eigenband.materials.material import Material, elastic_limit, without_damage
 from eigenband.reduction.trained.cracks import Crack, describe_crack, free_modes
@@ -21,12 +21,17 @@ from eigenband.reduction.trained.cracks import Crack, describe_crack, free_modes
 TOLERANCE, STEP_SCALE = 1e-5, 1.5
 FLOW_STEPS, STEPS_PER_SNAPSHOT = 6, 3
 CRACKED, SPENT = 0.5, 0.01  # damage that counts as a crack; stress as a share of its peak
-# A real resin's run spans three decades of strain. Its steps are at least FIRST_STEP elastic limits,
-# and are this share of the strain up to PEAKED flow strains, and that share beyond.
+# A real resin's steps are at least FIRST_STEP elastic limits, and then this share of the strain, up to
+# PEAKED flow strains. The peaks of carbon and glass plies lay between 0.04 and 0.7 of those.
 FIRST_STEP = 0.1
 GROWTH = 0.08
 PEAKED = 1.0
-TAIL_GROWTH = 0.25
+# Its run ends this many steps after the peak, or below this share of it.
+PAST_PEAK_STEPS = 3
+PAST_PEAK = 0.9
+# Most runs take under 150 iterations. The few that reach these limits are at their peak by then.
+PEAK_ITERATIONS = 250
+PEAK_CUTS = 1
 logger = logging.getLogger(__name__)
 
 
@@ -65,20 +70,16 @@ def _start(
 def _unbreakable(material: Material) -> Material:
     if not isinstance(material, CohesiveLayer):
         return without_damage(material)
-    return replace(material, interface={"strength": material.E * 1e3, "shear_strength": material.E * 1e3, "hoop_strength": material.E * 1e3, "energy": 1, "shear_energy": 1})
+    strengths = dict.fromkeys(("strength", "shear_strength", "hoop_strength"), 1e3 * material.E)
+    return replace(material, interface=strengths | {"energy": 1, "shear_energy": 1})
 
 
-def _failure_steps(cell: Cell) -> tuple[Floats, float]:
-    """The strains of a run to failure, and the scale of the steps between them."""
-    end = failure_strain(cell)
-    if not has_real_resin(cell.materials):
-        return np.array([end]), STEP_SCALE
-    first = FIRST_STEP * elastic_limit(cell.materials)
-    peaked = min(end, PEAKED * flow_strain(cell))
-    sizes = [first]
-    while sizes[-1] < end:
-        sizes.append(sizes[-1] + max(first, sizes[-1] * (GROWTH if sizes[-1] < peaked else TAIL_GROWTH)))
-    return np.array(sizes), np.inf
+def peak_steps(cell: Cell) -> Floats:
+    """The strains of a real resin's run, by the last of which a ply has peaked."""
+    sizes = [FIRST_STEP * elastic_limit(cell.materials)]
+    while sizes[-1] < PEAKED * flow_strain(cell):
+        sizes.append(sizes[-1] + max(sizes[0], GROWTH * sizes[-1]))
+    return np.array(sizes)
 
 
 def flow_run(elastic: ElasticCell, direction: Direction) -> TrainingRun:
@@ -100,7 +101,7 @@ def failure_run(elastic: ElasticCell, direction: Direction) -> TrainingRun:
     A run that finds no equilibrium still gives what came before.
     """
     cell, compliance = elastic.cell, np.linalg.inv(elastic.stiffness)
-    run, body = _start(cell, direction, *_failure_steps(cell))
+    run, body = _start(cell, direction, np.array([failure_strain(cell)]), STEP_SCALE)
     loads, searching, tried = [], True, 0
     try:
         for step in follow_history(body, run.history):
@@ -121,6 +122,27 @@ def failure_run(elastic: ElasticCell, direction: Direction) -> TrainingRun:
                 break
     except ConvergenceError as error:
         logger.warning("A training run ends early. %s", error)
+    run.damage, run.bands = body.points.fields()["damage"], body.points.history["bands"]
+    return run
+
+
+def peak_run(elastic: ElasticCell, direction: Direction) -> TrainingRun:
+    """A run to just past the peak. Beyond it, a debonded cell takes ten times the iterations."""
+    cell, compliance = elastic.cell, np.linalg.inv(elastic.stiffness)
+    run, body = _start(cell, direction, peak_steps(cell), np.inf)
+    loads = []
+    try:
+        for step in follow_history(body, run.history, max_cuts=PEAK_CUTS):
+            run.stress.append(body.force[body.loaded] / body.volume)
+            loads.append(run.stress[-1] @ direction.strain[: len(run.stress[-1])])
+            since_peak = step - int(np.argmax(loads))
+            ends = since_peak >= PAST_PEAK_STEPS or loads[-1] < PAST_PEAK * max(loads)
+            if ends or step % STEPS_PER_SNAPSHOT == 0:
+                run.note_eigenstrain(cell, compliance, body)
+            if ends or body.iterations > PEAK_ITERATIONS:
+                break
+    except ConvergenceError as error:
+        logger.debug("A training run ends early. %s", error)
     run.damage, run.bands = body.points.fields()["damage"], body.points.history["bands"]
     return run
 

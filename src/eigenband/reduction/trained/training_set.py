@@ -16,12 +16,14 @@ from eigenband.homogenization.paths import has_real_resin, training_directions
 from eigenband.materials.material import crack_strain, flows_or_cracks
 from eigenband.ply.model import ReducedModel, build_model
 from eigenband.reduction.trained.bands import band_partitions, inherited_bands
+from eigenband.reduction.trained.cuts import cheapest_cracks
 from eigenband.reduction.trained.modes import ModeBasis
 from eigenband.reduction.trained.training_runs import (
     TrainingRun,
     element_features,
     failure_run,
     flow_run,
+    peak_run,
 )
 
 AUTOMATIC = "auto"  # the label of a trained model
@@ -56,10 +58,11 @@ class TrainingSet:
         count = int(np.clip(40 * (1000 / len(cell.mesh.elements)) ** 0.6, 10, 40))
         flows = any(material.yield_stress for material in cell.materials) * (count // 2 + 3)
         fails = any(map(crack_strain, cell.materials)) * count
-        directions = training_directions(count, seed, has_real_resin(cell.materials))
+        is_real = has_real_resin(cell.materials)
+        directions = training_directions(count, seed, is_real)
         flow = parallel_map(partial(flow_run, elastic), directions[:flows])
-        failure = parallel_map(partial(failure_run, elastic), directions[:fails])
-        cracks = [run.crack for run in failure if run.crack]
+        failure = parallel_map(partial(peak_run if is_real else failure_run, elastic), directions[:fails])
+        cracks = cheapest_cracks(elastic) if is_real and fails else [run.crack for run in failure if run.crack]
         logger.info("%d runs of the DNS showed %d cracks", flows + fails, len(cracks))
 
         self.examples = _examples(cell, failure or flow)
@@ -100,8 +103,7 @@ def _features(elastic: ElasticCell, flow: list[TrainingRun], failure: list[Train
     varies = np.array([flows_or_cracks(material) for material in cell.materials])[cell.mesh.phase]
     counted = cell.areas * (varies if varies.any() else 1)
     # An interface is stiff, so its traction is told as the strain that it would give the resin.
-    moduli = np.array([material.E for material in cell.materials])
-    scale = np.where(cell.in_bulk, 1, moduli[cell.point_phase] / moduli.min())[:, None, None]
+    scale = elastic.excess_stiffness[:, None, None]
     concentration = list(np.moveaxis(scale * elastic.concentration()[:, :, [0, 1, 3, 4, 5]], 2, 0))
     features = [ELASTIC_WEIGHT * element_features(cell, concentration, counted, 0.0)]
     for weight, runs in ((FLOW_WEIGHT, flow), (PEAK_WEIGHT, failure)):
