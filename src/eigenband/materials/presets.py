@@ -71,8 +71,10 @@ CORNERS = (0, 0.001, 0.0025, 0.005, 0.008, 0.013, 0.02, 0.03, 0.045)
 BREAKING_FLOW = 0.025  # plastic strain, where no failure strain is listed; MY750's is 0.026
 DUCTILE_STRAIN = 0.25  # a shear strain of about 40 %
 LATE_RISE = 1.1  # up to that strain
-# Of the sizes that micromechanical studies assume; none has been measured for these resins.
-BOND = {"strength": 50.0, "shear_strength": 80.0, "friction": 0.3}
+# No bond has been measured for these resins. In shear it is of the size that micromechanical studies
+# assume. It opens under the traction at which the resin on the fibre, which holds it sideways, starts
+# to cavitate: that is how Asp, Berglund and Talreja (1996) explain debonding.
+BOND = {"shear_strength": 80.0, "friction": 0.3}
 BOND_ENERGY = 0.002
 # Assumed for the paper's law, whose damage strain is the strength over the modulus.
 YIELD_SHARE = 0.625
@@ -98,7 +100,7 @@ def _resin_law(resin: Resin) -> dict[str, Any]:
         "ductile_strain": DUCTILE_STRAIN,
         "fracture_energy": resin.fracture_energy,
         # That energy is the default beside the assumed fracture energy.
-        "interface": BOND | ({"energy": BOND_ENERGY} if own_energy else {}),
+        "interface": BOND | {"strength": resin.tension * (1 - resin.nu) / (1 + resin.nu)} | ({"energy": BOND_ENERGY} if own_energy else {}),
         "expansion": resin.expansion,
         "stress_free_temperature": resin.stress_free_temperature,
     }

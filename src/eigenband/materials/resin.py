@@ -10,14 +10,18 @@ With st and sc the yield stresses in tension and compression at the equivalent p
 The return turns a share u of the trial deviator and a share w(u) of the trial dilatation into
 plastic strain. f is positive at u = 0 and negative at 1, so its root is bracketed.
 
-Damage starts when the elastic dilatation reaches `band.onset`, or ep the ductile strain. With b the
-largest dilatation reached, over the onset and at least 1,
+Damage starts when the elastic dilatation reaches `band.onset`, or ep the ductile strain. With e the
+elastic strain, and b the largest dilatation reached, over the onset and at least 1,
 
-    stress = (1 - damage) / b * L e,      1 - damage = exp(-work / g)
+    stress = (1 - damage) (2 G dev(e) + K tr(e) / b I),      1 - damage = exp(-work / g)
 
-where `work` is that of L e / b since the onset. So the work done on the point from then to failure
-is g in every mode. The crack band sets g to the fracture energy over its width, less the energy
-stored at the onset, and the traction falls exponentially with the jump.
+So cavities hold the mean stress at its limit; in compression they close, and b does not count. `work`
+is the inelastic work of the bracket since the onset. What the point dissipates from then on is thus g
+and the energy that it had stored, in every mode, and the crack band sets that to the fracture energy
+over its width.
+
+Were the deviator divided by b too, a cavitated resin would be unstable wherever it is sheared. Its DNS
+then takes several times the iterations, and no few partitions follow it.
 """
 
 import math
@@ -153,22 +157,25 @@ def resin(parameters: Record, band: Record, old: Record, new: Record, point: Rec
     if fall > 0:
         volume_rate = _soften(parameters, band, old, trial, flow, (0.0, 1.0), by_volume)[3]
     strength = max((1 - old.damage) * math.exp(-fall), MIN_INTEGRITY) if fall else 1 - old.damage
-    integrity = strength / b
+    bulk_share = 1 / b if dilatation > 0 else 1.0
+    bulk_rate = 0.0 if b > 1 + old.overstrain else bulk_share
 
     for i in range(n):
         mean = dilatation / 3 if i < 3 else 0.0
-        elastic = (1 - u) * deviator[i] + (1 - w) * mean
-        point.elastic_strain[i] = integrity * elastic
-        along = 2 * (square_rate * elastic - by_square.u * deviator[i] - by_square.w * mean)
-        across = volume_rate * elastic - by_volume.u * deviator[i] - by_volume.w * mean
+        elastic = (1 - u) * deviator[i] + bulk_share * (1 - w) * mean
+        point.elastic_strain[i] = strength * elastic
+        along = square_rate * elastic - by_square.u * deviator[i] - bulk_rate * by_square.w * mean
+        across = volume_rate * elastic - by_volume.u * deviator[i] - bulk_rate * by_volume.w * mean
+        cavities = 0.0
         if i < 3:
-            across += (u - w) / 3
+            across += (bulk_rate * (1 - w) - (1 - u)) / 3
+            cavities = (1 - bulk_share) / 3
         for j in range(n):
-            rate = (1 - u) * (i == j) + along * deviator[j] + across * (j < 3)
-            point.tangent[i, j] = integrity * rate
-            point.unloading[i, j] = integrity * (i == j)
+            rate = (1 - u) * (i == j) + 2 * along * deviator[j] + across * (j < 3)
+            point.tangent[i, j] = strength * rate
+            point.unloading[i, j] = strength * ((i == j) - cavities * (j < 3))
     if u == 0 and fall == 0:
-        return ELASTIC if integrity == 1 else UNLOADING
+        return ELASTIC if strength == b == 1 else UNLOADING
 
     new.equivalent_plastic_strain = old.equivalent_plastic_strain + gain
     new.kappa = max(old.kappa, kappa)
@@ -248,7 +255,7 @@ def _soften(
     change: tuple[float, float],
     rate: Flow,
 ) -> tuple[float, float, float, float]:
-    """kappa, b, this step's work over g, and the derivative of log((1 - damage) / b).
+    """kappa, b, this step's work over g, and the derivative of log(1 - damage).
 
     `trial` holds |deviator|^2 and the dilatation. The derivative is along a `change` of the two,
     with which the return changes by `rate`.
@@ -277,45 +284,57 @@ def _soften(
         share_rate = (1 - share) / (kappa - old.kappa) * kappa_rate
 
     shear = 2 * parameters.shear
-    bulk = parameters.bulk
-    plastic = shear * square * u * (1 - u) + bulk * elastic * w * dilatation
+    held = parameters.bulk * elastic  # the mean stress
+    held_rate = parameters.bulk * elastic_rate
+    if elastic > 0:
+        held /= b
+        held_rate = (held_rate - held * b_rate) / b
+    plastic = shear * square * u * (1 - u) + held * w * dilatation
     plastic_rate = shear * (change[0] * u * (1 - u) + square * (1 - 2 * u) * rate.u)
-    plastic_rate += bulk * (elastic_rate * w * dilatation + elastic * (change[1] - elastic_rate))
-    energy = shear * square * (1 - u) ** 2 + bulk * elastic**2
-    energy_rate = shear * (1 - u) * (change[0] * (1 - u) - 2 * square * rate.u)
-    energy_rate += 2 * bulk * elastic * elastic_rate
+    plastic_rate += held_rate * w * dilatation + held * (change[1] - elastic_rate)
+    cavitation = parameters.bulk * band.onset**2 if b > reached else 0.0  # per unit of b
 
-    work = share * plastic / b + energy * (b - reached) / b**2
-    work_rate = (share_rate * plastic + share * plastic_rate) / b + energy_rate * (b - reached) / b**2
-    work_rate += (energy * (2 * reached / b - 1) - share * plastic) * b_rate / b**2
+    work = share * plastic + cavitation * (b - reached)
+    work_rate = share_rate * plastic + share * plastic_rate + cavitation * b_rate
     g = parameters.work * band.width_ratio / band.exponent
     if (1 - old.damage) * math.exp(-work / g) <= MIN_INTEGRITY:
         work_rate = 0.0
-    return kappa, b, work / g, -work_rate / g - b_rate / b
+    return kappa, b, work / g, -work_rate / g
+
+
+@inline_kernel
+def _relative_stress(elastic: Floats, state: Record, found: Floats) -> None:
+    """inv(L) stress, for this elastic strain."""
+    opened = max(elastic[0] + elastic[1] + elastic[2], 0.0) / 3
+    cavities = opened * state.overstrain / (1 + state.overstrain)
+    for i in range(len(elastic)):
+        found[i] = (1 - state.damage) * (elastic[i] - cavities * (i < 3))
 
 
 @inline_kernel
 def _account(parameters: Record, old: Record, new: Record, point: Record) -> None:
-    """The trapezoidal rule for stress : d(plastic strain) - e L e / 2 d(integrity)."""
+    """The trapezoidal rule, for the plastic work and for what the loss of stiffness releases."""
     start = local_like(point.strain)
     end = local_like(point.strain)
     flow = local_like(point.strain)
+    relative = local_like(point.strain)
     stress = local_like(point.strain)
-    before = (1 - old.damage) / (1 + old.overstrain)
-    after = (1 - new.damage) / (1 + new.overstrain)
-    is_first = old.equivalent_plastic_strain == 0 and old.damage == 0
     for i in range(len(end)):
-        end[i] = point.strain[i] - new.plastic_strain[i]
-        # The first inelastic step leaves the elastic range near where it ends, not where it began.
         start[i] = point.previous_strain[i] - old.plastic_strain[i]
-        if is_first:
-            start[i] = end[i] / (1 + new.overstrain)
+        end[i] = point.strain[i] - new.plastic_strain[i]
         flow[i] = new.plastic_strain[i] - old.plastic_strain[i]
-        point.elastic_strain[i] = after * end[i]
-    multiply(parameters.stiffness, end, stress)
-    point.stored = 0.5 * after * dot(stress, end)
-    released = 0.5 * (before - after) * dot(stress, start)
-    plastic = 0.5 * after * dot(stress, flow)
-    multiply(parameters.stiffness, start, stress)
-    plastic += 0.5 * before * dot(stress, flow)
-    point.dissipated = max(released, 0.0) + max(plastic, 0.0)
+    if old.equivalent_plastic_strain == 0 and old.damage == 0:
+        # The first inelastic step leaves the elastic range near where it ends, not where it began.
+        _relative_stress(end, new, start)
+    _relative_stress(end, new, point.elastic_strain)
+    multiply(parameters.stiffness, point.elastic_strain, stress)
+    point.stored = 0.5 * dot(stress, end)
+    plastic = dot(stress, flow)
+    _relative_stress(start, old, relative)
+    multiply(parameters.stiffness, relative, stress)
+    plastic += dot(stress, flow)
+    released = dot(stress, end)
+    _relative_stress(start, new, relative)
+    multiply(parameters.stiffness, relative, stress)
+    released -= dot(stress, end)
+    point.dissipated = 0.5 * (max(released, 0.0) + max(plastic, 0.0))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from eigenband.base.dense import add_multiple, copy
+from eigenband.base.dense import Switch, add_multiple, copy
 from eigenband.base.jit import inline_kernel, kernel
 from eigenband.base.notation import Floats, Layout
 from eigenband.materials.law import DAMAGE, FAILED
@@ -28,6 +28,9 @@ from eigenband.ply.system import (
 TOLERANCE = 1e-11
 NEWTON_ITERATIONS, STABLE_ITERATIONS, LEAST_DAMPING = 15, 50, 0.02
 MAX_CUTS, SECANT_ROUNDS, SECANT_SWEEPS = 4, 200, 8
+# The last resort halves the unloading stiffness's share of the tangent this many times, over and over.
+# It solved all of 17 steps of debonding cells on which the rest had failed, and no fixed share did.
+BLENDS = 7
 
 
 @inline_kernel
@@ -46,16 +49,16 @@ def _damp(old: Floats, new: Floats, work: Work, amount: float, layout: Layout) -
 
 @kernel
 def _newton(
-    model: ModelArrays, strain: Floats, old: Floats, new: Floats, work: Work, layout: Layout
+    model: ModelArrays, strain: Floats, old: Floats, new: Floats, work: Work, stable: Switch, layout: Layout
 ) -> bool:
     """Iterate from the guess, halving any undamped step that raises the residual.
 
-    For a `stable` model the Jacobian is damped until it shows no unstable mode, so that unstable
+    With `stable` the Jacobian is damped until it shows no unstable mode, so that unstable
     solutions repel the iteration.
     """
     guess, step = work.vectors[GUESS], work.vectors[STEP]
     best, length, damping = np.inf, 0.0, 0.0
-    for _ in range(STABLE_ITERATIONS if model.stable else NEWTON_ITERATIONS):
+    for _ in range(STABLE_ITERATIONS if stable else NEWTON_ITERATIONS):
         norm = evaluate(model, strain, old, new, work, layout)
         if norm <= TOLERANCE:
             return True
@@ -68,14 +71,14 @@ def _newton(
         damping = damping / 3 if damping > LEAST_DAMPING else 0.0
         if damping:
             _damp(old, new, work, damping, layout)
-        answer = solve(model, work, np.bool_(False), model.stable, layout)
+        answer = solve(model, work, np.bool_(False), stable, layout)
         while answer < 0:
             more = max(2 * damping, LEAST_DAMPING)
             damping += more
             cracking = _damp(old, new, work, more, layout)
-            if not model.stable or not cracking or damping > 1e3:
+            if not stable or not cracking or damping > 1e3:
                 return False
-            answer = solve(model, work, np.bool_(False), model.stable, layout)
+            answer = solve(model, work, np.bool_(False), stable, layout)
         best, length = 3 * norm if damping else norm, 1.0
         copy(step, work.system[answer])
         add_multiple(guess, step, 1.0)
@@ -122,33 +125,50 @@ def _converge(
     Each cut starts from the committed state and only lends its solution to the next as a guess, so
     the result is one backward-Euler step and the tangent stays consistent.
     """
-    guess, saved = work.vectors[GUESS], work.vectors[SAVED]
     for cuts in range(MAX_CUTS):
         _restart(model, old, work, layout)
         left = 3**cuts
         while left:
             _advance(model, strain, 1 / left, old, work, layout)
-            if not _newton(model, work.small[MACRO], old, new, work, layout):
+            if not _newton(model, work.small[MACRO], old, new, work, model.stable, layout):
                 break
             left -= 1
         if not left:
             return True
 
+    if _relax(model, strain, old, new, work, np.bool_(False), layout):
+        return True
+    return _relax(model, strain, old, new, work, np.bool_(True), layout)
+
+
+@kernel
+def _relax(
+    model: ModelArrays, strain: Floats, old: Floats, new: Floats, work: Work, blended: Switch, layout: Layout
+) -> bool:
+    """Sweep with the unloading stiffness, and try Newton's method from time to time.
+
+    A non-associated flow can look unstable at its only solution, and is slow to reach it in this way.
+    So `blended` sweeps take in the tangent too, and any solution is accepted.
+    """
+    guess, saved = work.vectors[GUESS], work.vectors[SAVED]
     _restart(model, old, work, layout)
     _advance(model, strain, 1.0, old, work, layout)
-    for _ in range(SECANT_ROUNDS):
+    for turn in range(SECANT_ROUNDS):
+        share = 0.5 ** (turn % BLENDS) if blended else 1.0
         for _ in range(SECANT_SWEEPS):
             if evaluate(model, strain, old, new, work, layout) == np.inf:
                 return False
             for a in range(len(model.phase)):
+                point = work.points[a]
                 for i in range(len(layout) + 1):
-                    copy(work.points[a].tangent[i], work.points[a].unloading[i])
+                    for j in range(len(layout) + 1):
+                        point.tangent[i, j] = share * point.unloading[i, j] + (1 - share) * point.tangent[i, j]
             answer = solve(model, work, np.bool_(False), np.bool_(False), layout)
             if answer < 0:
                 return False
             add_multiple(guess, work.system[answer], 1.0)
         copy(saved, guess)
-        if _newton(model, strain, old, new, work, layout):
+        if _newton(model, strain, old, new, work, np.bool_(model.stable and not blended), layout):
             return True
         copy(guess, saved)
     return False
@@ -178,7 +198,7 @@ def update(
         copy(guess, predictor[n])
         for j in range(n):
             add_multiple(guess, predictor[j], strain[j] - new[-1, at + j])
-        converged = _newton(model, strain, old, new, work, layout)
+        converged = _newton(model, strain, old, new, work, model.stable, layout)
     new[-1, USED] = 0
     if not converged and not _converge(model, strain, old, new, work, layout):
         return FAILED

@@ -17,7 +17,10 @@ from eigenband.ply.model import band_dataset
 from eigenband.reduction.trained.clustering import cluster, share_out
 
 BULK_SHARE = 0.1  # of the partitions, if there are bands
-LATE_BULK_SHARE = 0.84  # with a real resin, whose cracks form after the peak
+# A real resin's cracks form after the peak. Each takes one partition, if that leaves the bulk this.
+LATE_BULK_SHARE = 0.7
+# On an interface's claim to partitions. From 2 to 4 the errors of a carbon and a glass cell were least.
+INTERFACE_WEIGHT = 3.0
 BAND = " band"  # ends the name of a family
 NORMAL_WEIGHT = 0.5  # against 1 for lying on a crack or not
 
@@ -61,8 +64,9 @@ def band_partitions(
     is_band = groups % 2 == 1
     varies = np.array([flows_or_cracks(cell.materials[key // 2]) for key in groups])
     weights = np.sqrt(np.bincount(group, area)) * varies
+    weights *= np.where(np.bincount(group, cell.mesh.node_counts == 2) > 0, INTERFACE_WEIGHT, 1)
     if is_band.any():
-        bulk = LATE_BULK_SHARE if is_late else BULK_SHARE
+        bulk = max(1 - len(bands) / count, LATE_BULK_SHARE) if is_late else BULK_SHARE
         weights[is_band] *= (1 - bulk) / weights[is_band].sum()
         weights[~is_band] *= bulk / max(weights[~is_band].sum(), 1e-300)
     shares = np.where(varies, share_out(count, weights), 1)

@@ -1,24 +1,25 @@
 """The automatic model: a short search among candidates, judged on the training runs."""
 
 import logging
-from collections.abc import Sequence
-from functools import cache, partial
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from eigenband.base.notation import FULL, PLANE, Floats, Ints
+from eigenband.base.notation import Floats, Ints
 from eigenband.base.tasks import parallel_map
-from eigenband.homogenization.path_errors import path_errors
 from eigenband.ply.kinking import with_kinking
 from eigenband.ply.model import ReducedModel, model_data
 from eigenband.ply.points import ReducedPoints
 from eigenband.reduction.trained.clustering import cluster
+from eigenband.reduction.trained.misfits import example_points, path_misfit, peak_misfit
 from eigenband.reduction.trained.training_set import Candidate, Example, TrainingSet
 
 PARTITIONS_PER_CRACK = 4.0
-USUAL_ERRORS = np.array([0.015, 0.05, 0.15])  # in peak, work and curve
-UNCONVERGED_MISFIT = 30.0  # the misfit of a run that finds no equilibrium
+PARTITIONS_PER_CUT = 6.0
+NEEDED_CUTS = 2
+REAL_COST = 2  # a real resin's rounds take twice as long
 FRESH, RIVALS = 6, 4  # rounds of candidates drawn anew; candidates in a round
 ROUNDS = 24  # in all, for up to 32 partitions, 1,000 elements and 60 steps a run
 logger = logging.getLogger(__name__)
@@ -41,12 +42,14 @@ def automatic_model(training: TrainingSet, count: int) -> ReducedModel:
         len(training.examples), 1
     )
     cost *= max(1, steps / 60) ** 2
+    cost *= REAL_COST if training.is_real else 1
     rounds = max(4, round(ROUNDS / cost)) if len(shapes) else 2
-    best = _score(training, count, None, _fresh_candidate(shapes, count, rng))
+    fresh = _fresh_cuts if training.is_real else _fresh_candidate
+    best = _score(training, count, None, fresh(shapes, count, rng))
     for turn in range(rounds if training.examples else 0):
         is_fresh = turn < rounds * FRESH / ROUNDS or not len(shapes)
         candidates = [
-            _fresh_candidate(shapes, count, rng)
+            fresh(shapes, count, rng)
             if is_fresh
             else _changed_candidate(training, best, shapes, rng)
             for _ in range(RIVALS)
@@ -61,33 +64,34 @@ def _score(
     training: TrainingSet, count: int, to_beat: Floats | None, candidate: Candidate
 ) -> Score:
     model = training.model(count, candidate)
-    return Score(candidate, model, misfits(model, training.examples, to_beat))
+    misfit = peak_misfit if training.is_real else path_misfit
+    return Score(candidate, model, misfits(model, training.examples, misfit, to_beat))
 
 
 def misfits(
-    model: ReducedModel, examples: Sequence[Example], to_beat: Floats | None = None
+    model: ReducedModel,
+    examples: Sequence[Example],
+    misfit: Callable[[ReducedPoints, Example], float],
+    to_beat: Floats | None = None,
 ) -> Floats:
-    """A robust square of the errors on each example, until the model clearly trails `to_beat`."""
-
-    @cache
-    def points(components: int, free: tuple[int, ...]) -> ReducedPoints:
-        return ReducedPoints(model, 1, FULL if components == 6 else PLANE, free=free)
-
+    """The misfit on each example, until the model clearly trails `to_beat`."""
+    points = example_points(model)
     found, lag = np.full(len(examples), np.inf), 0.0
     for done, k in enumerate(np.random.default_rng(0).permutation(len(examples)), 1):
-        strain, reference, free = examples[k]
-        point = points(strain.shape[1], free)
-        stress = np.empty_like(reference)
-        found[k] = UNCONVERGED_MISFIT
-        point.reset()
-        if point.follow(strain, stress, np.empty(len(strain))) == len(strain):
-            square = np.nansum((path_errors(strain, stress, reference) / USUAL_ERRORS) ** 2)
-            found[k] = np.sqrt(1 + square / 30) - 1
+        found[k] = misfit(points(examples[k]), examples[k])
         if to_beat is not None:
             lag += found[k] - to_beat[k]
             if lag > to_beat.mean() * np.sqrt(done * (1 - done / len(examples)) + 4):
                 break
     return found
+
+
+def _fresh_cuts(shapes: Floats, count: int, rng: np.random.Generator) -> Candidate:
+    """The first cuts, which free the cell of any strain, and a few of the others."""
+    others = np.arange(len(shapes))[NEEDED_CUTS:]
+    wanted = round(count / PARTITIONS_PER_CUT * rng.uniform(0.4, 1.2)) - NEEDED_CUTS
+    cracks = [*range(len(shapes))[:NEEDED_CUTS], *rng.permutation(others)[: max(wanted, 0)].tolist()]
+    return Candidate(tuple(cracks), int(rng.integers(2**32)), rng.choice([0.15, 0.3, 0.7]))
 
 
 def _fresh_candidate(shapes: Floats, count: int, rng: np.random.Generator) -> Candidate:
@@ -119,6 +123,8 @@ def _changed_candidate(
         rng.random(),
         rng.integers(len(cracks)),
     )
+    if training.is_real and at < NEEDED_CUTS and not 0.4 <= move < 0.52:
+        move = rng.uniform(0.6, 1)
     if move < 0.4 and len(others):
         cracks[at] = _near(shapes, others, shapes[cracks[at]], 2, rng)
     elif move < 0.52 and len(others):

@@ -28,6 +28,8 @@ from eigenband.reduction.trained.training_runs import (
 
 AUTOMATIC = "auto"  # the label of a trained model
 FLOW_WEIGHT, PEAK_WEIGHT, ELASTIC_WEIGHT = 1.4, 0.7, 1.2  # of the features that are clustered
+# The same for a real resin. By its peak the cell has lost its symmetry, which would split clusters.
+REAL_WEIGHTS = 0.8, 0.0, 1.4
 logger = logging.getLogger(__name__)
 
 
@@ -58,7 +60,7 @@ class TrainingSet:
         count = int(np.clip(40 * (1000 / len(cell.mesh.elements)) ** 0.6, 10, 40))
         flows = any(material.yield_stress for material in cell.materials) * (count // 2 + 3)
         fails = any(map(crack_strain, cell.materials)) * count
-        is_real = has_real_resin(cell.materials)
+        self.is_real = is_real = has_real_resin(cell.materials)
         directions = training_directions(count, seed, is_real)
         flow = parallel_map(partial(flow_run, elastic), directions[:flows])
         failure = parallel_map(partial(peak_run if is_real else failure_run, elastic), directions[:fails])
@@ -105,8 +107,9 @@ def _features(elastic: ElasticCell, flow: list[TrainingRun], failure: list[Train
     # An interface is stiff, so its traction is told as the strain that it would give the resin.
     scale = elastic.excess_stiffness[:, None, None]
     concentration = list(np.moveaxis(scale * elastic.concentration()[:, :, [0, 1, 3, 4, 5]], 2, 0))
-    features = [ELASTIC_WEIGHT * element_features(cell, concentration, counted, 0.0)]
-    for weight, runs in ((FLOW_WEIGHT, flow), (PEAK_WEIGHT, failure)):
+    weights = REAL_WEIGHTS if has_real_resin(cell.materials) else (FLOW_WEIGHT, PEAK_WEIGHT, ELASTIC_WEIGHT)
+    features = [weights[2] * element_features(cell, concentration, counted, 0.0)]
+    for weight, runs in zip(weights, (flow, failure), strict=False):
         fields = [np.asarray(run.eigenstrain) for run in runs if run.snapshots]
         features.append(weight * element_features(cell, fields, counted, 0.8))
     return np.hstack(features)
