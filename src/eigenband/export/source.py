@@ -9,13 +9,24 @@ import numpy as np
 
 from eigenband.base.errors import InputError
 from eigenband.base.notation import FULL, PLANE, Array
-from eigenband.base.records import Table
+from eigenband.export.cure import cured_ply
 from eigenband.export.fortran import data_statements, literal
+from eigenband.export.laws import LAWS, law_number, law_parameters, partition_behaviours
 from eigenband.export.options import Options, label
-from eigenband.export.state import PARTITION, POINT, block_size, places, state_count
+from eigenband.export.state import (
+    PARTITION,
+    POINT,
+    block_places,
+    block_size,
+    places,
+    state_count,
+    takes_temperature,
+)
 from eigenband.homogenization.history import MAX_STRAIN
-from eigenband.materials import energy, law, rupture, von_mises
-from eigenband.materials.phases import behaviour
+from eigenband.homogenization.tensors import mandel_expansion
+from eigenband.materials import cohesive, energy, law, resin, von_mises
+from eigenband.materials.expansion import cure_change
+from eigenband.materials.phases import AXIAL, DEVIATOR, PRINCIPAL
 from eigenband.ply import scaling, update
 from eigenband.ply.admissible import widest_element
 from eigenband.ply.arrays import model_arrays
@@ -29,20 +40,23 @@ from eigenband.ply.model import (
 from eigenband.ply.system import ModelArrays
 
 # These are written once for each layout, so that the compiler knows the length of every loop.
-KERNEL = ("principal", "law", "dense", "system", "update", "energy", "point", "increment")
+KERNEL = ("principal", "dense", "law", "energy", *LAWS, "phases")
+KERNEL += ("system", "update", "point", "increment")
 # By the fibre's local direction: the Mandel component of the host's 11, 22, 33, 12, 13, 23.
 PLACES = {1: (3, 1, 2, 5, 6, 4), 3: (1, 2, 3, 4, 5, 6)}
 
 
 def umat_source(model: ReducedModel, options: Options) -> str:
     """The whole routine in free form, with lines of any length."""
+    behaviours = partition_behaviours(model)
     laws = {"full": model_arrays(model, FULL)}
     # Plane elements shear a fibre that lies in their plane, which takes all six components.
     planar = "plane" if options.fibre_axis == 3 else "full"
     if planar == "plane":
         laws[planar] = model_arrays(model, PLANE)
 
-    pieces = [_settings(model, laws["full"], options)]
+    pieces = [_settings(model, laws["full"], behaviours, options), _thermal(model)]
+    pieces += [_parameters(name, behaviours) for name in LAWS]
     for layout, arrays in laws.items():
         pieces.append(_tensors(layout, arrays))
         pieces += [fill(f"{name}.f90", layout=layout, **_constants(arrays)) for name in KERNEL]
@@ -68,7 +82,9 @@ def admissible_size(model: ReducedModel) -> str:
 def _constants(arrays: ModelArrays) -> dict[str, str]:
     """The kernel's own tolerances and limits, so that the two iterate alike."""
     values = {
-        "law_iterations": von_mises.ITERATIONS,
+        "von_mises_iterations": von_mises.ITERATIONS,
+        "resin_iterations": resin.ITERATIONS,
+        "least_bond_integrity": cohesive.LEAST_INTEGRITY,
         "min_integrity": law.MIN_INTEGRITY,
         "surface": law.SURFACE,
         "tolerance": update.TOLERANCE,
@@ -87,9 +103,12 @@ def _constants(arrays: ModelArrays) -> dict[str, str]:
     return {name: literal(value) for name, value in values.items()}
 
 
-def _settings(model: ReducedModel, arrays: ModelArrays, options: Options) -> str:
+def _settings(
+    model: ReducedModel, arrays: ModelArrays, behaviours: list[law.Behaviour], options: Options
+) -> str:
     data = model_data(model)
-    parameters = _parameters(model, arrays)
+    onsets = arrays.bands[:, law.ONSET]
+    limits = arrays.laws.elastic_range[arrays.phase]
     return fill(
         "settings.f90",
         name=options.name,
@@ -105,49 +124,60 @@ def _settings(model: ReducedModel, arrays: ModelArrays, options: Options) -> str
         reduce_strength=literal(options.reduce_strength),
         element_size=literal(options.element_size or 0.0),
         place=", ".join(map(str, PLACES[options.fibre_axis])),
-        point_places=_named_places(POINT),
+        point_places=_named_places(places(POINT)),
         point_size=block_size(POINT),
-        part_places=_named_places(PARTITION),
+        part_places=_named_places(block_places()),
         part_size=block_size(PARTITION),
-        segment_count=len(parameters["yield_stress"]),
+        law_numbers=", ".join(f"{name}_law = {law_number(own)}" for name, own in LAWS.items()),
         data=_data(
             {
-                "onsets": arrays.bands[:, law.ONSET],
+                "law_of": np.array([law_number(own.law) for own in behaviours], int),
+                "deviator_limits": limits[:, DEVIATOR],
+                "principal_limits": limits[:, PRINCIPAL] * onsets,
+                "axial_limits": limits[:, AXIAL] * onsets,
+                "onsets": onsets,
                 "exponents": arrays.bands[:, law.EXPONENT],
                 "width_ratios": arrays.bands[:, law.WIDTH_RATIO],
                 "fractions": arrays.fraction,
-                **parameters,
             }
         ),
     )
 
 
-def _parameters(model: ReducedModel, arrays: ModelArrays) -> dict[str, Array]:
-    """The laws' parameters under their own names: each phase's hardening segments once."""
-    materials = partition_materials(model)
-    phases = dict.fromkeys(materials[k] for k in inelastic_partitions(model))
-    values = []
-    for material in phases:
-        own = behaviour(material)
-        if own.law not in (von_mises.von_mises, rupture.rupture):
-            raise InputError(
-                f"The law {own.law.function.__name__!r} has no Fortran routine, so a model with "
-                "it cannot be exported."
-            )
-        values.append(own.values)
-    counts = np.array([own.get("segments", 0) for own in values], int)
-    last = np.cumsum(counts)
-    curves = [field.name for field in von_mises.PARAMETERS if field.shape]
-    return {
-        "twice_shear": np.array([own.get("twice_shear", 0.0) for own in values])[arrays.phase],
-        "first_segment": (last - counts + 1)[arrays.phase],
-        "last_segment": last[arrays.phase],
-        **{name: np.hstack([[], *(own.get(name, []) for own in values)]) for name in curves},
-    }
+def _thermal(model: ReducedModel) -> str:
+    expansion, mismatch = mandel_expansion(model_data(model))
+    mismatch = mismatch[inelastic_partitions(model)]
+    cured = cured_ply(model)
+    return fill(
+        "thermal.f90",
+        takes_temperature=literal(takes_temperature(model)),
+        prestrained=literal(bool(mismatch.any())),
+        cooling=literal(cure_change(partition_materials(model))),
+        cured_size=len(cured.state),
+        cured_energy=literal(cured.locked_energy),
+        data=_data(
+            {
+                "expansion": expansion,
+                "mismatch": mismatch,
+                "cured_state": cured.state,
+                "rest_strain": cured.rest_strain,
+            }
+        ),
+    )
 
 
-def _named_places(table: Table) -> str:
-    return ", ".join(f"at_{name} = {place}" for name, place in places(table).items())
+def _parameters(name: str, behaviours: list[law.Behaviour]) -> str:
+    parameters = law_parameters(LAWS[name], behaviours)
+    declarations = []
+    for key, (meaning, values) in parameters.items():
+        kind = "integer" if values.dtype.kind == "i" else "real(dp)"
+        declarations += [f"  ! {meaning}", f"  {kind}, protected :: {key}({len(values)})"]
+    data = _data({key: values for key, (_, values) in parameters.items()})
+    return fill("parameters.f90", law=name, declarations="\n".join(declarations), data=data)
+
+
+def _named_places(found: Mapping[str, int]) -> str:
+    return ", ".join(f"at_{name} = {place}" for name, place in found.items())
 
 
 def _tensors(layout: str, arrays: ModelArrays) -> str:

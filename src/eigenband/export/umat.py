@@ -28,6 +28,9 @@ def export_umat(
     Beside `ply.f` come the material block `ply_material.inp`, the legend of the state variables
     `ply_statev.csv`, and the one-element job `ply_element.inp`.
 
+    A point starts from the ply that has cooled from its cure. If every phase has an expansion, the
+    routine applies the thermal strain itself, and the deck must have no *EXPANSION.
+
     Args:
         model: A reduced model.
         path: The source file: fixed form if it ends in .f or .for, and free form if in .f90.

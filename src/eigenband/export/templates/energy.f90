@@ -1,38 +1,31 @@
-! Energies of the partitions, from their internal variables.
+! What a law dissipates whose damage is that of integrity_law, from its internal variables.
 module eb_${layout}_energy
   use eb_${layout}_tensors
   use eb_${layout}_dense
   use eb_${layout}_law
   implicit none
   private
-  public :: elastic_strain, dissipation, locked_energy
+  public :: band_dissipation
 
   integer, parameter :: substeps = ${substeps}
   ! A step counts until the integrity has fallen by exp(-spent).
   real(dp), parameter :: spent = ${spent}
 contains
 
-  recursive function elastic_strain(a, state) result(e)
-    integer, intent(in) :: a
-    real(dp), intent(in) :: state(part_size)
-    real(dp) :: e(n)
-
-    e = (state(at_strain:at_strain + n - 1) - state(at_plastic_strain:at_plastic_strain + n - 1)) &
-      * (1 / (1 + (width_ratios(a) - 1) * state(at_damage)))
-  end function elastic_strain
-
   ! The integral of stress : d(plastic strain) + ratio e L e / 2 d(omega) over one step, in which
   ! kappa and the elastic strain e are taken to vary linearly.
-  recursive function dissipation(a, old, new) result(total)
+  recursive function band_dissipation(a, ratio, previous, strain, old, new) result(total)
     integer, intent(in) :: a
-    real(dp), intent(in) :: old(part_size), new(part_size)
+    real(dp), intent(in) :: ratio, previous(n), strain(n), old(part_size), new(part_size)
     real(dp) :: total, before(n), after(n), stress_before(n), stress_after(n), increment(n)
     real(dp) :: squares(3), flows(2), first, t, kappa, damage, reached, integrity, rate, release
     real(dp) :: span, power
     integer :: k
 
-    before = elastic_strain(a, old)
-    after = elastic_strain(a, new)
+    before = (previous - old(at_plastic_strain:at_plastic_strain + n - 1)) &
+      * (1 / (1 + (ratio - 1) * old(at_damage)))
+    after = (strain - new(at_plastic_strain:at_plastic_strain + n - 1)) &
+      * (1 / (1 + (ratio - 1) * new(at_damage)))
     stress_before = times(elastic(:, :, a), before)
     stress_after = times(elastic(:, :, a), after)
     increment = new(at_plastic_strain:at_plastic_strain + n - 1) &
@@ -41,6 +34,7 @@ contains
     flows = [sum(stress_before * increment), sum(stress_after * increment)]
 
     total = 0
+    if (new(at_damage) <= old(at_damage) .and. all(increment == 0)) return
     damage = old(at_damage)
     first = max(old(at_kappa), onsets(a))
     span = 1
@@ -57,26 +51,10 @@ contains
         reached = 1 - integrity
       end if
       release = (1 - t)**2 * squares(1) + 2 * t * (1 - t) * squares(2) + t * t * squares(3)
-      total = total + 0.5d0 * width_ratios(a) * release * (reached - damage) &
+      total = total + 0.5d0 * ratio * release * (reached - damage) &
         + (1 - 0.5d0 * (damage + reached)) * max(0d0, (1 - t) * flows(1) + t * flows(2)) &
         * span * (1d0 / substeps)
       damage = reached
     end do
-  end function dissipation
-
-  ! -stress : plastic strain / 2 over the partitions; it completes the cell's stored energy.
-  recursive function locked_energy(states) result(energy)
-    real(dp), intent(in) :: states(part_size, parts)
-    real(dp) :: energy, e(n), stress(n)
-    integer :: a
-
-    energy = 0
-    do a = 1, parts
-      if (states(at_equivalent_plastic_strain, a) == 0) cycle
-      e = elastic_strain(a, states(:, a))
-      stress = times(elastic(:, :, a), e)
-      energy = energy - 0.5d0 * fractions(a) * (1 - states(at_damage, a)) &
-        * sum(stress * states(at_plastic_strain:at_plastic_strain + n - 1, a))
-    end do
-  end function locked_energy
+  end function band_dissipation
 end module eb_${layout}_energy

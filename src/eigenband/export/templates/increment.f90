@@ -1,5 +1,6 @@
 ! One increment of the host, in which some components may be free of stress.
 module eb_${layout}_increment
+  use eb_thermal
   use eb_${layout}_tensors
   use eb_${layout}_dense
   use eb_${layout}_point
@@ -13,23 +14,29 @@ module eb_${layout}_increment
 contains
 
   ! The free components of strain come in as a guess and go out solved. If no solution is found,
-  ! the state is left as it was and the tangent is the elastic one.
-  recursive subroutine take_increment(strain, free, width, state, stress, tangent, stored, done)
-    real(dp), intent(inout) :: strain(6), state(state_count)
+  ! the state is left as it was and the tangent is the elastic one. Strain and temperature are
+  ! counted from the ply that has cooled.
+  recursive subroutine take_increment(strain, temperature, free, width, state, stress, tangent, &
+    stored, done)
+    real(dp), intent(inout) :: strain(6), state(blocks_end)
     logical, intent(in) :: free(6)
-    real(dp), intent(in) :: width
+    real(dp), intent(in) :: temperature, width
     real(dp), intent(out) :: stress(6), tangent(6, 6), stored
     logical, intent(out) :: done
     type(macro_point) :: point
-    real(dp) :: unused(n)
-    logical :: definite
+    real(dp) :: shift(n), unused(n)
+    logical :: starting, definite
 
     point%width = min(width, widest_element)
     point%strength = 1
     if (width > widest_element) point%strength = sqrt(widest_element / width)
-    point%strain = strain(:n)
+    shift = point%strength * rest_strain(:n) - temperature * expansion(:n)
+    point%strain = strain(:n) + shift
+    point%work%heating = cooling + temperature
     point%work%rates = 0
-    if (.not. all(abs(strain) <= ${max_strain})) then
+    starting = cured_size > 0 .and. state(at_used) == 0
+    if (starting) state(:cured_size) = cured_state
+    if (.not. all(abs(point%strain) <= ${max_strain})) then
       point%outcome = failed
     else if (any(free)) then
       call relax(point, free(:n), state(:point_size), state(point_size + 1:))
@@ -40,9 +47,10 @@ contains
     done = point%outcome /= failed
     if (done) then
       call commit(point, state(:point_size), state(point_size + 1:), stored)
-      strain(:n) = point%strain
+      strain(:n) = point%strain - shift
       stress(:n) = point%stress
     else
+      if (starting) state = 0
       point%tangent = stiffness
     end if
     if (any(free)) then
@@ -58,7 +66,7 @@ contains
     type(macro_point), intent(inout) :: point
     logical, intent(in) :: free(n)
     real(dp), intent(in) :: macro(point_size), old(part_size, parts)
-    real(dp) :: matrix(n, n), step(n), norm, best, descent, length, damping, reach
+    real(dp) :: matrix(n, n), step(n), norm, best, descent, length, damping, reach, locked, intact
     logical :: definite
     integer :: iteration
 
@@ -69,6 +77,9 @@ contains
       call condense(matrix, step, free, definite)
       point%strain = point%strain + merge(step, 0d0, free)
     end if
+    ! Cure and temperature strain the partitions of a ply that is itself at rest.
+    locked = 0
+    if (prestrained) locked = point%strength * abs(point%work%heating) * maxval(abs(mismatch))
     best = never
     descent = 0
     length = 0
@@ -77,7 +88,8 @@ contains
       call try_strain(point, macro, old)
       if (point%outcome == failed) return
       norm = sqrt(sum(point%stress**2, mask=free))
-      if (norm <= tolerance * maxval(abs(times(stiffness, point%strain)))) return
+      intact = max(maxval(abs(times(stiffness, point%strain))), stiffness(1, 1) * locked)
+      if (norm <= tolerance * intact) return
       ! The stress may rise on the way over a hill. Go back only if it works against the step.
       if (norm > 0.7d0 * best .and. sum(point%stress * step) > 0.5d0 * descent &
         .and. length > 0.02d0) then
@@ -98,6 +110,7 @@ contains
       step = merge(step, 0d0, free)
       ! An open crack has almost no stiffness to keep the step short.
       reach = max(maxval(abs(point%strain)), maxval(abs(macro(at_reached:at_reached + n - 1))))
+      reach = max(reach, locked)
       if (maxval(abs(step)) > reach) step = step * (reach / maxval(abs(step)))
       descent = abs(sum(point%stress * step))
       point%strain = point%strain + step

@@ -1,12 +1,13 @@
 ! A trial step of one macro point, and its acceptance. In an element that is too wide, all strains
 ! and stresses are those of the cell times a factor, the strength.
 module eb_${layout}_point
+  use eb_thermal
   use eb_${layout}_tensors
   use eb_${layout}_principal
   use eb_${layout}_dense
+  use eb_${layout}_phases
   use eb_${layout}_system
   use eb_${layout}_update
-  use eb_${layout}_energy
   implicit none
   private
   public :: macro_point, failed, try_strain, commit
@@ -17,7 +18,8 @@ module eb_${layout}_point
   ! The limits of the factor on r that allows for what was dissipated before localisation.
   real(dp), parameter :: least_correction = ${least_correction}, most_correction = ${most_correction}
 
-  ! The width of the band is 0 for one cell. The strain shifted is the one that the cell sees.
+  ! The width of the band is 0 for one cell. The strain is net of the thermal one and includes the
+  ! plastic flow of the cure, and shifted is the one that the cell sees.
   type macro_point
     type(workspace) :: work
     real(dp) :: width, strength, strain(n), shifted(n), stress(n), tangent(n, n)
@@ -32,7 +34,7 @@ contains
 
     point%shifted = point%strain / point%strength
     if (macro(at_used) == 0) then
-      if (stays_elastic(point%shifted)) then
+      if (stays_elastic(point%shifted, old, point%work)) then
         point%stress = times(stiffness, point%strain)
         point%tangent = stiffness
         point%outcome = virgin
@@ -67,14 +69,14 @@ contains
     step = point%shifted - macro(at_reached:at_reached + n - 1)
     macro(at_reached:at_reached + n - 1) = point%shifted
 
-    locked = locked_energy(states)
+    locked = locked_energy(point%work, states)
     if (cracking .and. point%width > 0 .and. macro(at_ratio) == 0) then
       if (sum(step * times(point%tangent, step)) &
-        < localised * sum(step * times(stiffness, step))) call localise(point, locked, states, macro)
+        < localised * sum(step * times(stiffness, step))) call localise(point, locked, macro)
     end if
     stored = stored &
       - 0.5d0 * point%strength * sum(point%stress * macro(at_offset:at_offset + n - 1)) &
-      + point%strength**2 * (macro(at_kept) + band_share(macro) * locked)
+      + point%strength**2 * (macro(at_kept) + band_share(macro) * locked - cured_energy)
   end subroutine commit
 
   ! The share of the element that the cell stands for.
@@ -91,34 +93,52 @@ contains
     real(dp), intent(inout) :: states(part_size, parts)
     real(dp), intent(out) :: lost
     logical, intent(out) :: cracking
-    real(dp) :: local(n)
+    real(dp) :: previous(n)
     integer :: a
 
     lost = 0
     cracking = .false.
     do a = 1, parts
-      call gather(work%guess, a, axial, local)
       if (work%evolving(a)) then
-        work%new(at_strain:at_strain + n - 1, a) = local
         if (is_cracking(states, work, a)) cracking = .true.
-        if (is_cracking(states, work, a) .or. work%new(at_equivalent_plastic_strain, a) &
-          > states(at_equivalent_plastic_strain, a)) then
-          lost = lost + fractions(a) * dissipation(a, states(:, a), work%new(:, a))
-        end if
-        states(:at_plastic_strain + n - 1, a) = work%new(:at_plastic_strain + n - 1, a)
-        states(at_band_plastic_strain:at_band_plastic_strain + n - 1, a) = &
-          work%new(at_band_plastic_strain:at_band_plastic_strain + n - 1, a)
+        previous = states(at_strain:at_strain + n - 1, a)
+        if (prestrained) previous = previous + prestrain(work, a)
+        lost = lost + fractions(a) &
+          * dissipation(a, previous, work%law_strain(:, a), states(:, a), work%new(:, a))
+        states(:, a) = work%new(:, a)
       end if
-      states(at_strain:at_strain + n - 1, a) = local
+      call gather(work%guess, a, axial, states(at_strain:at_strain + n - 1, a))
     end do
   end subroutine commit_partitions
 
+  ! The stored energy of the cell, less its stress : strain / 2. A law without plastic strain leaves
+  ! that place at zero.
+  recursive function locked_energy(work, states) result(energy)
+    type(workspace), intent(in) :: work
+    real(dp), intent(in) :: states(part_size, parts)
+    real(dp) :: energy, stress(n)
+    integer :: a
+
+    energy = 0
+    do a = 1, parts
+      if (states(at_equivalent_plastic_strain, a) > 0) then
+        stress = times(elastic(:, :, a), work%law_strain(:, a) - work%eigenstrain(:, a))
+        energy = energy - 0.5d0 * fractions(a) &
+          * sum(stress * states(at_plastic_strain:at_plastic_strain + n - 1, a))
+      end if
+      if (prestrained) then
+        stress = times(elastic(:, :, a), prestrain(work, a))
+        energy = energy - 0.5d0 * fractions(a) * sum(stress * work%eigenstrain(:, a))
+      end if
+    end do
+  end function locked_energy
+
   ! Fix r across the largest principal strain, and start counting inelastic strain.
-  recursive subroutine localise(point, locked, states, macro)
+  recursive subroutine localise(point, locked, macro)
     type(macro_point), intent(in) :: point
-    real(dp), intent(in) :: locked, states(part_size, parts)
+    real(dp), intent(in) :: locked
     real(dp), intent(inout) :: macro(point_size)
-    real(dp) :: largest, direction(3), own, spent, ratio, eigenstrain(n), offset(n)
+    real(dp) :: largest, direction(3), own, spent, ratio, offset(n)
     integer :: a
 
     call largest_principal(point%shifted, largest, direction)
@@ -129,9 +149,7 @@ contains
       * own / point%width
     offset = 0
     do a = 1, parts
-      eigenstrain = states(at_strain:at_strain + n - 1, a) &
-        - (1 - states(at_damage, a)) * elastic_strain(a, states(:, a))
-      offset = offset + (1 - ratio) * times(inelastic(:, :, a), eigenstrain)
+      offset = offset + (1 - ratio) * times(inelastic(:, :, a), point%work%eigenstrain(:, a))
     end do
     macro(at_ratio) = ratio
     macro(at_kept) = (1 - ratio) * locked + 0.5d0 * sum(point%stress * offset) / point%strength

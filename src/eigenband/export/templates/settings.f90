@@ -30,21 +30,24 @@ module eb_settings
   ! Where each variable of the whole point starts in STATEV.
   integer, parameter :: ${point_places}
   integer, parameter :: point_size = ${point_size}
-  ! The same within the block of each partition. The blocks follow the point's variables.
+  ! The same within the block of each partition, in which a law uses its own variables only. The
+  ! blocks follow the point's variables.
   integer, parameter :: ${part_places}
   integer, parameter :: part_size = ${part_size}
-  integer, parameter :: state_count = point_size + parts * part_size
+  integer, parameter :: blocks_end = point_size + parts * part_size
+  ! A ply that takes a temperature keeps it in one more.
+  integer, parameter :: state_count = ${state_count}
+
+  ! The law that each partition follows.
+  integer, parameter :: ${law_numbers}
+  integer, protected :: law_of(parts)
+  ! Within these limits on the norm of the deviator, the largest principal strain and strain 33, a
+  ! partition without history is surely elastic. If the first is negative, only its law can tell.
+  real(dp), protected :: deviator_limits(parts), principal_limits(parts), axial_limits(parts)
 
   ! The crack band of a partition: damage strain k0, exponent m and band-width ratio.
   real(dp), protected :: onsets(parts), exponents(parts), width_ratios(parts)
   real(dp), protected :: fractions(parts)
-  ! 2 G, or 0 for a fibre that can only break along its axis.
-  real(dp), protected :: twice_shear(parts)
-  ! Hardening segments (equivalent plastic strain, yield stress, modulus), and those of each
-  ! partition.
-  real(dp), protected :: plastic_strain(${segment_count}), yield_stress(${segment_count})
-  real(dp), protected :: hardening(${segment_count})
-  integer, protected :: first_segment(parts), last_segment(parts)
 
 ${data}
 end module eb_settings

@@ -1,22 +1,26 @@
 ! The equations of one macro point, and their Jacobian. The partition strains x obey
 !
-!   x_b = E_b cell_strain + sum_a S_ba eigenstrain_a(x_a)
+!   x_b = E_b cell_strain + sum_a S_ba eigenstrain_a(x_a + prestrain_a)
 !
 ! A point that has localised stands for a band one cell wide in series with the elastic rest of its
 ! element. With r the cell's width over the element's,
 !
 !   cell_strain = macro strain + (1 - r) inelastic strain
 module eb_${layout}_system
+  use eb_thermal
   use eb_${layout}_tensors
   use eb_${layout}_dense
-  use eb_${layout}_law
+  use eb_${layout}_phases
   implicit none
   private
-  public :: workspace, gather, stays_elastic, evaluate, solve, conclude
+  public :: workspace, gather, prestrain, stays_elastic, evaluate, solve, conclude
 
   type workspace
     real(dp) :: guess(padded), residual(padded)
-    real(dp) :: law_tangent(n, n, parts), eigenstrain(n, parts), secant(parts)
+    ! The temperature above the one at which the ply is free of stress.
+    real(dp) :: heating
+    ! The strain that each partition's law was last given, and what it gave.
+    real(dp) :: law_strain(n, parts), law_tangent(n, n, parts), eigenstrain(n, parts), secant(parts)
     ! The trial state of the partitions that are evolving.
     real(dp) :: new(part_size, parts)
     ! 1 - r, or 0 before localisation.
@@ -45,11 +49,21 @@ contains
     local(4:n) = x(before + 3:before + varying)
   end subroutine gather
 
+  ! The elastic strain of cure and temperature in partition a of a free ply.
+  recursive function prestrain(work, a) result(strain)
+    type(workspace), intent(in) :: work
+    integer, intent(in) :: a
+    real(dp) :: strain(n)
+
+    strain = work%heating * mismatch(:n, a)
+  end function prestrain
+
   ! Whether a virgin point is still virgin at this strain.
-  recursive function stays_elastic(strain) result(stays)
-    real(dp), intent(in) :: strain(n)
-    logical :: stays
-    real(dp) :: x(padded), local(n)
+  recursive function stays_elastic(strain, old, work) result(stays)
+    real(dp), intent(in) :: strain(n), old(part_size, parts)
+    type(workspace), intent(inout) :: work
+    logical :: stays, evolving, converged
+    real(dp) :: x(padded), local(n), elastic_part(n), secant
     integer :: a
 
     x = 0
@@ -57,7 +71,14 @@ contains
     stays = .true.
     do a = 1, parts
       call gather(x, a, strain(3), local)
-      stays = stays_virgin(a, local)
+      if (prestrained) local = local + prestrain(work, a)
+      if (deviator_limits(a) >= 0) then
+        stays = stays_virgin(a, local)
+      else
+        call respond(a, local, old(:, a), work%new(:, a), elastic_part, work%law_tangent(:, :, a), &
+          evolving, secant, converged)
+        stays = converged .and. .not. evolving
+      end if
       if (.not. stays) return
     end do
   end function stays_elastic
@@ -77,6 +98,8 @@ contains
     opening = 0
     do a = 1, parts
       call gather(work%guess, a, strain(3), local)
+      if (prestrained) local = local + prestrain(work, a)
+      work%law_strain(:, a) = local
       squares = squares + local**2
       if (old(at_equivalent_plastic_strain, a) == 0 .and. old(at_damage, a) == 0) then
         if (stays_virgin(a, local)) then

@@ -1,10 +1,11 @@
 ! The Abaqus/Standard interface, for solids (NTENS 6), plane strain and axisymmetry (NTENS 4), and
 ! plane stress and shells (NTENS 3). SSE is the recoverable energy per volume, and SPD all that
-! plasticity and damage have dissipated.
+! plasticity and damage have dissipated since the ply cooled.
 recursive subroutine umat(stress, statev, ddsdde, sse, spd, scd, rpl, ddsddt, drplde, drpldt, &
   stran, dstran, time, dtime, temp, dtemp, predef, dpred, cmname, ndi, nshr, ntens, nstatv, &
   props, nprops, coords, drot, pnewdt, celent, dfgrd0, dfgrd1, noel, npt, layer, kspt, jstep, kinc)
   use eb_settings
+  use eb_thermal
   use eb_full_increment, only: solid_increment => take_increment
   use eb_${planar}_increment, only: planar_increment => take_increment
   implicit none
@@ -19,7 +20,7 @@ recursive subroutine umat(stress, statev, ddsdde, sse, spd, scd, rpl, ddsddt, dr
   ! From engineering strain to Mandel, and from Mandel to stress.
   real(dp), parameter :: weight(6) = [1d0, 1d0, 1d0, root_half, root_half, root_half]
   integer, parameter :: out_of_plane(3) = [3, 5, 6]
-  real(dp) :: strain(6), cell_stress(6), tangent(6, 6), factor(6), width, stored
+  real(dp) :: strain(6), cell_stress(6), tangent(6, 6), factor(6), width, temperature, stored
   integer :: at(6), i, j
   logical :: free(6), done
 
@@ -42,11 +43,18 @@ recursive subroutine umat(stress, statev, ddsdde, sse, spd, scd, rpl, ddsddt, dr
     free(place(out_of_plane)) = .true.
     strain(place(out_of_plane)) = weight(out_of_plane) * statev(at_free:at_free + 2)
   end if
+  temperature = 0
+  if (takes_temperature) then
+    temperature = statev(at_temperature) + dtemp
+    strain = strain + merge(dtemp * expansion, 0d0, free)
+  end if
 
   if (ntens == 6) then
-    call solid_increment(strain, free, width, statev, cell_stress, tangent, stored, done)
+    call solid_increment(strain, temperature, free, width, statev, cell_stress, tangent, stored, &
+      done)
   else
-    call planar_increment(strain, free, width, statev, cell_stress, tangent, stored, done)
+    call planar_increment(strain, temperature, free, width, statev, cell_stress, tangent, stored, &
+      done)
   end if
 
   do j = 1, ntens
@@ -57,10 +65,17 @@ recursive subroutine umat(stress, statev, ddsdde, sse, spd, scd, rpl, ddsddt, dr
     drplde(j) = 0
     if (done) stress(j) = factor(j) * cell_stress(at(j))
   end do
+  if (takes_temperature) then
+    ! This is exact while the ply is elastic. It leaves out the change of the partitions' prestrain.
+    do j = 1, ntens
+      ddsddt = ddsddt - ddsdde(:, j) * (expansion(at(j)) / factor(j))
+    end do
+  end if
   rpl = 0
   drpldt = 0
   if (done) then
     statev(at_width) = width
+    if (takes_temperature) statev(at_temperature) = temperature
     if (ndi == 2) statev(at_free:at_free + 2) = strain(place(out_of_plane)) / weight(out_of_plane)
     sse = stored
     spd = statev(at_dissipated)

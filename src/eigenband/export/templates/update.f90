@@ -2,6 +2,7 @@
 module eb_${layout}_update
   use eb_${layout}_tensors
   use eb_${layout}_dense
+  use eb_${layout}_phases
   use eb_${layout}_system
   implicit none
   private
@@ -28,15 +29,14 @@ contains
     real(dp), intent(in) :: old(part_size, parts), amount
     type(workspace), intent(inout) :: work
     logical, intent(out) :: cracking
-    integer :: a, i
+    integer :: a
 
     cracking = .false.
     do a = 1, parts
       if (.not. is_cracking(old, work, a)) cycle
       cracking = .true.
-      do i = 1, n
-        work%law_tangent(i, i, a) = work%law_tangent(i, i, a) + amount * work%secant(a)
-      end do
+      call add_unloading(a, work%law_strain(:, a), work%secant(a), amount, &
+        work%law_tangent(:, :, a))
     end do
   end subroutine damp
 
@@ -133,7 +133,7 @@ contains
     type(workspace), intent(inout) :: work
     logical :: converged
     real(dp) :: saved(padded), norm
-    integer :: round, sweep, answer, i
+    integer :: round, sweep, answer, a
 
     converged = .false.
     call restart(old, work%guess)
@@ -143,8 +143,9 @@ contains
         call evaluate(strain, old, work, norm)
         if (norm >= never) return
         work%law_tangent = 0
-        do i = 1, n
-          work%law_tangent(i, i, :) = work%secant
+        do a = 1, parts
+          call add_unloading(a, work%law_strain(:, a), work%secant(a), 1d0, &
+            work%law_tangent(:, :, a))
         end do
         answer = solve(work, .false., .false.)
         if (answer == 0) return
