@@ -19,7 +19,7 @@ PULL = np.linspace(0, 0.04, 81)[1:, None] * [0, 1, 0.2, 0.1, 0, 0.3]
 ONE_CALL = """
 import ctypes, sys
 library, ndi, nshr, nstatv, celent = sys.argv[1:]
-arrays = [(ctypes.c_double * 1000)() for _ in range(8)]
+arrays = [(ctypes.c_double * 1000)() for _ in range(10)]
 arrays[0][0] = float(celent)
 sizes = map(int, (ndi, nshr, nstatv))
 ctypes.CDLL(library).drive(1, 0, *sizes, *arrays)

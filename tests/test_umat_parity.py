@@ -2,14 +2,13 @@
 
 import numpy as np
 import pytest
-from umat_host import ORDER, kernel_history, kernel_point, random_history
+from umat_host import ORDER, kernel_history, kernel_point, random_history, start_from
 from umat_models import built, compiled, named_model
 
 import eigenband as eb
-from eigenband.base.notation import FULL, STRAIN_TO_MANDEL, STRESS_FROM_MANDEL
+from eigenband.base.notation import STRAIN_TO_MANDEL, STRESS_FROM_MANDEL
 from eigenband.export.state import PARTITION, POINT, block_size, places
 from eigenband.ply.admissible import widest_element
-from eigenband.ply.system import USED
 
 FREE = places(POINT)["free"] - 1
 # The peak is taken below this strain. Beyond, residual stiffness would inflate it.
@@ -87,7 +86,7 @@ def test_plane_stress(recipe, fibre_axis, request):
     the kernel's iteration sets out from the UMAT's partition strains.
     """
     umat = compiled(named_model(recipe, request), fibre_axis)
-    columns, at = umat.columns(3), places(PARTITION)["strain"] - 1
+    columns = umat.columns(3)
     for seed, size in enumerate(SIZES[:2]):
         history = random_history(umat.model, seed, columns)
         point = kernel_point(umat.model, False, size, predictor=True)
@@ -97,11 +96,7 @@ def test_plane_stress(recipe, fibre_axis, request):
             assert result.pnewdt[0] > 1
             start, state, found[0, k, columns] = row[columns], result.state, result.stress[0]
             row[ORDER[fibre_axis][[2, 4, 5]]] = state[0, FREE : FREE + 3]
-            guess = state[0, block_size(POINT) :].reshape(-1, block_size(PARTITION))[
-                :, at + np.array(FULL)
-            ]
-            point.batch.predictor[:], point.batch.trial[0, -1, USED] = 0, 1
-            point.batch.predictor[0, -1, : guess.size] = guess.ravel()
+            start_from(point, state[0])
             strain = row[None] @ STRAIN_TO_MANDEL.T
             assert point.update(strain)
             point.commit(strain)

@@ -2,16 +2,16 @@
 
 ! One increment at each of several points. With chained set, the points are instead the increments
 ! of one history: they share the first state, and the loop ends at the first that fails.
-recursive subroutine drive(points, chained, ndi, nshr, nstatv, celent, stran, dstran, statev, &
-    stress, ddsdde, energy, pnewdt) bind(c)
+recursive subroutine drive(points, chained, ndi, nshr, nstatv, celent, stran, dstran, dtemp, &
+    statev, stress, ddsdde, ddsddt, energy, pnewdt) bind(c)
   use iso_c_binding, only: c_double, c_int
   implicit none
   integer(c_int), value :: points, chained, ndi, nshr, nstatv
-  real(c_double) :: celent(points)
+  real(c_double) :: celent(points), dtemp(points), ddsddt(ndi + nshr, points)
   real(c_double) :: stran(ndi + nshr, points), dstran(ndi + nshr, points), statev(nstatv, *)
   real(c_double) :: stress(ndi + nshr, points), ddsdde(ndi + nshr, ndi + nshr, points)
   real(c_double) :: energy(2, points), pnewdt(points)
-  real(c_double) :: scd, rpl, ddsddt(6), drplde(6), drpldt, zeros(9)
+  real(c_double) :: scd, rpl, drplde(6), drpldt, zeros(9)
   character(len=80) :: cmname
   integer :: k, jstep(4)
   external :: umat
@@ -22,9 +22,9 @@ recursive subroutine drive(points, chained, ndi, nshr, nstatv, celent, stran, ds
   scd = 0
   do k = 1, points
     call umat(stress(:, k), statev(:, merge(1, k, chained /= 0)), ddsdde(:, :, k), energy(1, k), &
-      energy(2, k), scd, rpl, ddsddt, drplde, drpldt, stran(:, k), dstran(:, k), zeros, 1d0, 0d0, &
-      0d0, zeros, zeros, cmname, ndi, nshr, ndi + nshr, nstatv, zeros, 0, zeros, zeros, &
-      pnewdt(k), celent(k), zeros, zeros, 7, 1, 1, 1, jstep, k)
+      energy(2, k), scd, rpl, ddsddt(:, k), drplde, drpldt, stran(:, k), dstran(:, k), zeros, 1d0, &
+      0d0, dtemp(k), zeros, zeros, cmname, ndi, nshr, ndi + nshr, nstatv, zeros, 0, zeros, &
+      zeros, pnewdt(k), celent(k), zeros, zeros, 7, 1, 1, 1, jstep, k)
     if (chained /= 0 .and. pnewdt(k) < 1) return
   end do
 end subroutine drive

@@ -17,10 +17,12 @@ from eigenband.base.notation import (
     STRESS_FROM_MANDEL,
     widen,
 )
+from eigenband.export.state import PARTITION, POINT, block_size, places
 from eigenband.homogenization.history import read_history
 from eigenband.ply.admissible import band_widths
 from eigenband.ply.model import partition_materials
 from eigenband.ply.points import ReducedPoints
+from eigenband.ply.system import USED
 
 DRIVER = Path(__file__).with_name("umat_driver.f90")
 # Signalling NaNs make any use of an unset variable show in the results.
@@ -40,6 +42,7 @@ class Result(NamedTuple):
     dissipated: np.ndarray
     pnewdt: np.ndarray
     state: np.ndarray
+    by_temperature: np.ndarray
     seconds: float
 
 
@@ -54,46 +57,49 @@ class Umat:
         command = ["gfortran", "-shared", "-fPIC", *flags, path, DRIVER, "-o", self.library]
         subprocess.run(command, cwd=path.parent, check=True)
         self._drive = ctypes.CDLL(str(self.library)).drive
-        self._drive.argtypes = [ctypes.c_int] * 5 + [ctypes.c_void_p] * 8
+        self._drive.argtypes = [ctypes.c_int] * 5 + [ctypes.c_void_p] * 10
         self._drive.restype = None
 
     def columns(self, ntens):
         """Our components, in the host's order."""
         return ORDER[self.fibre_axis][PRESENT[ntens]]
 
-    def step(self, start, change, state, celent=0.0, chained=False, pnewdt=1e36):
+    def step(self, start, change, state, celent=0.0, chained=False, pnewdt=1e36, dtemp=0.0):
         """One increment at each row; the arguments are left as they are."""
         start, change, state = (np.array(a, float, order="C") for a in (start, change, state))
         points, ntens = start.shape
         stress, tangent = np.full((points, ntens), 0.0), np.full((points, ntens, ntens), np.nan)
         energy, ratio = np.full((points, 2), 0.0), np.full(points, pnewdt)
-        arrays = (
-            np.full(points, celent, float),
-            start,
-            change,
-            state,
-            stress,
-            tangent,
-            energy,
-            ratio,
-        )
+        celent, dtemp = np.full(points, celent, float), np.full(points, dtemp, float)
+        thermal = np.full((points, ntens), np.nan)
+        arrays = celent, start, change, dtemp, state, stress, tangent, thermal, energy, ratio
         addresses = [array.ctypes.data for array in arrays]
         begun = thread_time()
         self._drive(points, chained, *SHAPES[ntens], state.shape[-1], *addresses)
-        return Result(
-            stress, tangent.swapaxes(1, 2), *energy.T, ratio, state, thread_time() - begun
-        )
+        seconds = thread_time() - begun
+        return Result(stress, tangent.swapaxes(1, 2), *energy.T, ratio, state, thermal, seconds)
 
-    def follow(self, strain, celent=0.0):
+    def follow(self, strain, celent=0.0, temperature=0.0):
         """Take a virgin point through a history in the host's order."""
         start = np.vstack([np.zeros(strain.shape[1]), strain[:-1]])
-        return self.step(start, strain - start, np.zeros(self.count), celent, chained=True)
+        dtemp = np.diff(np.full(len(strain), temperature, float), prepend=0)
+        state = np.zeros(self.count)
+        return self.step(start, strain - start, state, celent, chained=True, dtemp=dtemp)
 
 
 def kernel_point(model, plane, size=0.0, predictor=False):
     """One point of the numba kernel, as `simulate` makes it."""
     widths = band_widths(model, size**2 * np.eye(2)[None], True) if size > 0 else None
     return ReducedPoints(model, 1, PLANE if plane else FULL, widths, predictor)
+
+
+def start_from(point, state):
+    """Have the next update of a solid point set out from the partition strains in STATEV."""
+    parts, size = len(point.arrays.phase), block_size(PARTITION)
+    blocks = state[block_size(POINT) :][: parts * size].reshape(parts, size)
+    guess = blocks[:, places(PARTITION)["strain"] - 1 + np.array(FULL)]
+    point.batch.predictor[:], point.batch.trial[0, -1, USED] = 0, 1
+    point.batch.predictor[0, -1, : guess.size] = guess.ravel()
 
 
 def kernel_history(model, strain, size=0.0):
