@@ -59,7 +59,7 @@ def umat_source(model: ReducedModel, options: Options) -> str:
     pieces += [_parameters(name, behaviours) for name in LAWS]
     for layout, arrays in laws.items():
         pieces.append(_tensors(layout, arrays))
-        pieces += [fill(f"{name}.f90", layout=layout, **_constants(arrays)) for name in KERNEL]
+        pieces += [fill(f"{name}.f90", layout=layout, **_constants()) for name in KERNEL]
     pieces.append(fill("umat.f90", planar=planar, admissible=admissible_size(model)))
     return "\n".join(pieces)
 
@@ -79,7 +79,7 @@ def admissible_size(model: ReducedModel) -> str:
     return f"{np.floor(widest / unit) * unit:.4g}"
 
 
-def _constants(arrays: ModelArrays) -> dict[str, str]:
+def _constants() -> dict[str, str]:
     """The kernel's own tolerances and limits, so that the two iterate alike."""
     values = {
         "von_mises_iterations": von_mises.ITERATIONS,
@@ -89,10 +89,12 @@ def _constants(arrays: ModelArrays) -> dict[str, str]:
         "surface": law.SURFACE,
         "tolerance": update.TOLERANCE,
         "least_damping": update.LEAST_DAMPING,
-        "iterations": update.STABLE_ITERATIONS if arrays.stable else update.NEWTON_ITERATIONS,
+        "newton_iterations": update.NEWTON_ITERATIONS,
+        "stable_iterations": update.STABLE_ITERATIONS,
         "max_cuts": update.MAX_CUTS,
         "secant_rounds": update.SECANT_ROUNDS,
         "secant_sweeps": update.SECANT_SWEEPS,
+        "blends": update.BLENDS,
         "substeps": energy.SUBSTEPS,
         "spent": energy.SPENT,
         "localised": scaling.LOCALISED,

@@ -13,7 +13,7 @@ module eb_${layout}_system
   use eb_${layout}_phases
   implicit none
   private
-  public :: workspace, gather, prestrain, stays_elastic, evaluate, solve, conclude
+  public :: workspace, gather, prestrain, stays_elastic, evaluate, is_active, solve, conclude
 
   type workspace
     real(dp) :: guess(padded), residual(padded)

@@ -9,8 +9,10 @@ module eb_${layout}_update
   public :: update, is_cracking
 
   real(dp), parameter :: tolerance = ${tolerance}, least_damping = ${least_damping}
-  integer, parameter :: iterations = ${iterations}, max_cuts = ${max_cuts}
+  integer, parameter :: newton_iterations = ${newton_iterations}
+  integer, parameter :: stable_iterations = ${stable_iterations}, max_cuts = ${max_cuts}
   integer, parameter :: secant_rounds = ${secant_rounds}, secant_sweeps = ${secant_sweeps}
+  integer, parameter :: blends = ${blends}
 contains
 
   ! Whether the damage of partition a grows in the last evaluation.
@@ -40,11 +42,12 @@ contains
     end do
   end subroutine damp
 
-  ! Iterate from the guess, halving any undamped step that raises the residual. For a stable law
+  ! Iterate from the guess, halving any undamped step that raises the residual. With definite
   ! the Jacobian is damped until it shows no unstable mode, so that unstable solutions repel.
-  recursive function newton(strain, old, work) result(converged)
+  recursive function newton(strain, old, work, definite) result(converged)
     real(dp), intent(in) :: strain(n), old(part_size, parts)
     type(workspace), intent(inout) :: work
+    logical, intent(in) :: definite
     logical :: converged, cracking
     real(dp) :: step(padded), norm, best, length, damping, more
     integer :: iteration, answer
@@ -53,7 +56,7 @@ contains
     best = never
     length = 0
     damping = 0
-    do iteration = 1, iterations
+    do iteration = 1, merge(stable_iterations, newton_iterations, definite)
       call evaluate(strain, old, work, norm)
       converged = norm <= tolerance
       if (converged) return
@@ -66,12 +69,12 @@ contains
       damping = merge(damping / 3, 0d0, damping > least_damping)
       if (damping > 0) call damp(old, work, damping, cracking)
       do
-        answer = solve(work, .false., stable)
+        answer = solve(work, .false., definite)
         if (answer > 0) exit
         more = max(2 * damping, least_damping)
         damping = damping + more
         call damp(old, work, more, cracking)
-        if (.not. stable .or. .not. cracking .or. damping > 1d3) return
+        if (.not. definite .or. .not. cracking .or. damping > 1d3) return
       end do
       best = merge(3 * norm, norm, damping > 0)
       length = 1
@@ -120,31 +123,36 @@ contains
         change = (1d0 / left) * (strain - reached)
         call advance(change, old, work%guess)
         reached = merge(strain, reached + change, left == 1)
-        converged = newton(reached, old, work)
+        converged = newton(reached, old, work, stable)
         if (.not. converged) exit
       end do
       if (converged) return
     end do
   end function cut_step
 
-  ! Cross a snap-back by sweeps with the unloading stiffness, until Newton's method takes hold.
-  recursive function jump(start, strain, old, work) result(converged)
+  ! Cross a snap-back by sweeps with the unloading stiffness, until Newton's method takes hold. A
+  ! non-associated flow can look unstable at its only solution, and is slow to reach it in this way.
+  ! So blended sweeps take in the tangent too, and any solution is accepted.
+  recursive function jump(start, strain, old, work, blended) result(converged)
     real(dp), intent(in) :: start(n), strain(n), old(part_size, parts)
     type(workspace), intent(inout) :: work
+    logical, intent(in) :: blended
     logical :: converged
-    real(dp) :: saved(padded), norm
+    real(dp) :: saved(padded), norm, share
     integer :: round, sweep, answer, a
 
     converged = .false.
     call restart(old, work%guess)
     call advance(strain - start, old, work%guess)
     do round = 1, secant_rounds
+      share = merge(0.5d0**mod(round - 1, blends), 1d0, blended)
       do sweep = 1, secant_sweeps
         call evaluate(strain, old, work, norm)
         if (norm >= never) return
-        work%law_tangent = 0
         do a = 1, parts
-          call add_unloading(a, work%law_strain(:, a), work%secant(a), 1d0, &
+          if (.not. is_active(work, a)) cycle
+          work%law_tangent(:, :, a) = (1 - share) * work%law_tangent(:, :, a)
+          call add_unloading(a, work%law_strain(:, a), work%secant(a), share, &
             work%law_tangent(:, :, a))
         end do
         answer = solve(work, .false., .false.)
@@ -152,7 +160,7 @@ contains
         work%guess = work%guess + work%system(answer:answer + padded - 1)
       end do
       saved = work%guess
-      converged = newton(strain, old, work)
+      converged = newton(strain, old, work, stable .and. .not. blended)
       if (converged) return
       work%guess = saved
     end do
@@ -169,10 +177,11 @@ contains
     converged = .false.
     if (work%rates > 0) then
       call add_product(work%guess, work%system(work%rates:), strain - work%solved_at)
-      converged = newton(strain, old, work)
+      converged = newton(strain, old, work, stable)
     end if
     if (.not. converged) converged = cut_step(start, strain, old, work)
-    if (.not. converged) converged = jump(start, strain, old, work)
+    if (.not. converged) converged = jump(start, strain, old, work, .false.)
+    if (.not. converged) converged = jump(start, strain, old, work, .true.)
     work%rates = 0
     if (converged) work%rates = solve(work, .true., .false.)
     work%solved_at = strain
