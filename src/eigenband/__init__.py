@@ -3,6 +3,7 @@
 The names in `__all__` are the public interface. The subpackages are internal and may change.
 """
 
+from eigenband.analysis.calibration import calibrate_ply
 from eigenband.analysis.fitting import fit_material
 from eigenband.analysis.part import solve_part
 from eigenband.analysis.ply_card import ply_card
@@ -19,6 +20,7 @@ from eigenband.validation.validate import validate
 
 __all__ = [
     "Material",
+    "calibrate_ply",
     "circles_cell",
     "export_umat",
     "fit_material",

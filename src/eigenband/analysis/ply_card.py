@@ -1,64 +1,101 @@
 """The ply card: what a designer reads from a ply law."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from eigenband.ply.proportional import envelope, stress_test
+from eigenband.analysis.datasheet import shear_strength
 from eigenband.base.errors import InputError
-from eigenband.base.notation import COMPONENTS
-from eigenband.materials.material import onset_strain
-from eigenband.ply.model import ReducedModel, model_data, model_failure_strain, partition_materials
+from eigenband.base.notation import COMPONENTS, Floats
+from eigenband.base.tasks import parallel_map
+from eigenband.homogenization.paths import has_real_resin
+from eigenband.materials.cohesive import CohesiveLayer
+from eigenband.materials.expansion import has_expansion
+from eigenband.materials.material import Material, feels_pressure, onset_strain
+from eigenband.ply.kinking import LARGEST_SHEAR, cure_strain
+from eigenband.ply.model import (
+    ReducedModel,
+    model_data,
+    model_kink_strain,
+    model_phases,
+    partition_materials,
+)
+from eigenband.ply.proportional import envelope, stress_test, last_strain
 
-# By strength: the component, its sign, the test, and what the model leaves out that bears on it.
+# By strength: the component, its sign, and the test.
 TESTS = {
-    "X_t": ("33", 1, "tension along the fibre", "no scatter of fibre strength"),
-    "Y_t": ("11", 1, "transverse tension", "no debonding: likely too high"),
-    "Y_c": ("11", -1, "transverse compression", "no pressure-dependent yield: unreliable"),
-    "S_LT": ("13", 1, "shear along the fibre", "no debonding or rate: indicative"),
-    "S_TZ": ("12", 1, "shear across the fibre", "no debonding or rate: indicative"),
+    "X_t": ("33", 1, "tension along the fibre"),
+    "Y_t": ("11", 1, "transverse tension"),
+    "Y_c": ("11", -1, "transverse compression"),
+    "S_LT": ("13", 1, "shear along the fibre"),
+    "S_TZ": ("12", 1, "shear across the fibre"),
+    "X_c": ("33", -1, "compression along the fibre"),
 }
 ENVELOPE, ANGLES = ("11", "13"), np.linspace(0, 180, 19)
+FINE_STEPS = 0.25  # steps of 1 % of the strain, since a bond that snaps leaves a sharp peak
+MEASURED = "measured_"  # starts the name of what a model or a card holds of a datasheet
+
+
+def strength_test(model: ReducedModel, name: str) -> tuple[Floats, Floats, float]:
+    """Strain and stress, both positive, and the strength; that is NaN if the ply does not fail."""
+    component, sign, _ = TESTS[name]
+    materials = partition_materials(model)
+    end = last_strain(model)
+    breaks = True
+    if component == "33":
+        # The fibres fail in a step of their own. Without them, a fall is the matrix cracking.
+        fibres = [material for material in materials if material.strength_L]
+        kink = model_kink_strain(model)
+        limits = [(onset_strain(m) if sign > 0 else kink) - sign * cure_strain(model, m) for m in fibres]
+        breaks = max(limits, default=np.inf) < np.inf
+        onsets = [onset for material in materials if (onset := onset_strain(material)) < np.inf]
+        end = 2 * (max(limits) if breaks else max(onsets, default=end / 2))
+    step_scale = FINE_STEPS if has_real_resin(materials) and component != "33" else 1
+    strains, stresses, has_peak = stress_test(model, {component: sign}, end, step_scale)
+    strain, stress = (sign * values[:, COMPONENTS.index(component)] for values in (strains, stresses))
+    if name == "S_LT" and strain[-1] >= LARGEST_SHEAR:
+        return strain, stress, shear_strength(strain, stress)
+    return strain, stress, float(stress.max()) if has_peak and breaks else np.nan
 
 
 def ply_card(model: ReducedModel) -> xr.Dataset:
     """The ply's constants, curves in uniaxial stress, strengths and envelope.
 
-    L is along the fibre, T along the cell's axis 1 and Z along its axis 2.
+    L is along the fibre, T along the cell's axis 1 and Z along its axis 2. A strength is the peak of
+    its test, but S_LT is the stress at 5 % of shear strain if the ply gets that far.
 
     Returns:
-        `constants` by name; `strain` and `stress` by (test, step), padded with NaN, and `strength`
-        by test, which is NaN without a peak; and `envelope`, the normal stress T and the shear
-        stress LT at the peak, by angle.
+        `constants` by name, with the expansions if every phase has one; `strain` and `stress` by
+        (test, step), padded with NaN, and `strength` by test, which is NaN without a peak; and
+        `envelope`, the normal stress T and the shear stress LT at failure, by angle. The card of a
+        calibrated ply also holds its datasheet, as `measured_Y_t` and so on.
     """
     if not isinstance(model, ReducedModel):
         raise InputError(f"ply_card takes a reduced model, not a {type(model).__name__}.")
-    end, constants = model_failure_strain(model), ply_constants(model_data(model))
-    onsets = [onset_strain(material) for material in partition_materials(model)]
-    along_fibre = 2 * max((onset for onset in onsets if onset < np.inf), default=end / 2)
-    curves, strengths = [], []
-    for component, sign, _, _ in TESTS.values():
-        limit, column = along_fibre if component == "33" else end, COMPONENTS.index(component)
-        strain, stress, has_peak = stress_test(model, {component: sign}, limit)
-        curves.append(sign * np.array([strain[:, column], stress[:, column]]))
-        # Without a fibre strength, a fall is the matrix cracking and not the ply's strength.
-        breaks = component != "33" or any(m.strength_L for m in partition_materials(model))
-        strengths.append(curves[-1][1].max() if has_peak and breaks else np.nan)
+    data = model_data(model)
+    constants = ply_constants(data, model_phases(model))
+    tests = parallel_map(partial(strength_test, model), TESTS)
+    curves = [np.array(test[:2]) for test in tests]
+    strengths = [test[2] for test in tests]
     steps = max(curve.shape[1] for curve in curves)
     strain, stress = np.stack(
         [np.pad(c, ((0, 0), (0, steps - c.shape[1])), constant_values=np.nan) for c in curves],
         axis=1,
     )
     in_stress = {"units": model.stiffness.attrs["units"]}
+    peaks = envelope(model, ENVELOPE, ANGLES, last_strain(model), LARGEST_SHEAR)
+    measured = {name: data[name].variable for name in map(str, data) if name.startswith(MEASURED)}
     return xr.Dataset(
         {
+            **measured,
             "constants": ("constant", constants["value"].to_numpy()),
             "strain": (("test", "step"), strain, {"units": "1"}),
             "stress": (("test", "step"), stress, in_stress),
             "strength": ("test", strengths, in_stress),
-            "envelope": (("angle", "component"), envelope(model, ENVELOPE, ANGLES, end), in_stress),
+            "envelope": (("angle", "component"), peaks, in_stress),
         },
         coords={
             "constant": constants["constant"].tolist(),
@@ -66,7 +103,28 @@ def ply_card(model: ReducedModel) -> xr.Dataset:
             "angle": ANGLES,
             "component": list(ENVELOPE),
         },
+        attrs={"left_out": "; ".join(left_out(model))},
     )
+
+
+def left_out(model: ReducedModel) -> list[str]:
+    """What the model's materials do not describe, and what follows from that."""
+    materials = partition_materials(model)
+    lacks = {
+        "pressure-dependent yield, so Y_c is far too low": not any(map(feels_pressure, materials)),
+        "debonding, so Y_t is likely too high": not any(isinstance(m, CohesiveLayer) for m in materials),
+        "fibre rupture (strength_L)": not any(m.strength_L for m in materials),
+        "kinking (misalignment)": model_kink_strain(model) == np.inf,
+        "cure stress": all(m.stress_free_temperature is None for m in materials),
+        "rate": True,
+    }
+    return [text for text, applies in lacks.items() if applies]
+
+
+def card_measurements(card: xr.Dataset, known: Mapping[str, float]) -> dict[str, float]:
+    """A calibrated ply's datasheet or, for any other, the `known` values."""
+    names = [name for name in map(str, card) if name.startswith(MEASURED) and not card[name].ndim]
+    return {name.removeprefix(MEASURED): float(card[name]) for name in names} or dict(known)
 
 
 def card_table(card: xr.Dataset, measured: Mapping[str, float]) -> pd.DataFrame:
@@ -75,14 +133,14 @@ def card_table(card: xr.Dataset, measured: Mapping[str, float]) -> pd.DataFrame:
     table = pd.DataFrame({"property": list(values), "value": list(values.values())})
     is_ratio = table["property"].str.contains("^nu_| fraction$")
     table["units"] = np.where(is_ratio, "1", card["stress"].attrs["units"])
-    if measured:
+    table.loc[table["property"].str.startswith("alpha"), "units"] = "1/K"
+    if measured := card_measurements(card, measured):
         table["measured"] = table["property"].map(measured)
         table["error"] = table["value"] / table["measured"] - 1
-    notes = {
-        name: f"{title}; {'no peak' if np.isnan(values[name]) else caveat}"
-        for name, (_, _, title, caveat) in TESTS.items()
-    }
-    notes["X_t"] += " (it needs a fibre with strength_L)" * bool(np.isnan(values["X_t"]))
+    notes = {name: title + "; no peak" * bool(np.isnan(values[name])) for name, (_, _, title) in TESTS.items() if name in values}
+    for name, needed in (("X_t", "strength_L"), ("X_c", "strength_L and misalignment")):
+        if np.isnan(values.get(name, 0)):
+            notes[name] += f" (it needs a fibre with {needed})"
     return table.assign(note=table["property"].map(notes).fillna(""))
 
 
@@ -98,21 +156,33 @@ def scatter_table(cards: Mapping[int, xr.Dataset]) -> pd.DataFrame:
     return pd.DataFrame(summary).join(values).reset_index()
 
 
-def ply_constants(tensors: xr.Dataset) -> pd.DataFrame:
-    """Engineering constants; L is along the fibre, T along axis 1 and Z along axis 2."""
-    compliance = np.linalg.inv(tensors["Lbar"].values)
-    modulus, stress = 1 / np.diag(compliance), tensors["Lbar"].attrs["units"]
-    rows = [
-        ("E_L", modulus[2], stress),
-        ("E_T", modulus[0], stress),
-        ("E_Z", modulus[1], stress),
-        ("G_LT", modulus[4], stress),
-        ("G_LZ", modulus[3], stress),
-        ("G_TZ", modulus[5], stress),
-        ("nu_LT", -compliance[0, 2] * modulus[2], "1"),
-        ("nu_LZ", -compliance[1, 2] * modulus[2], "1"),
-        ("nu_TZ", -compliance[1, 0] * modulus[0], "1"),
-    ]
+def engineering_constants(stiffness: Floats) -> dict[str, float]:
+    """Of a stiffness in the users' order. L is along the fibre, T along axis 1 and Z along axis 2."""
+    compliance = np.linalg.inv(stiffness)
+    modulus = 1 / np.diag(compliance)
+    values = {
+        "E_L": modulus[2],
+        "E_T": modulus[0],
+        "E_Z": modulus[1],
+        "G_LT": modulus[4],
+        "G_LZ": modulus[3],
+        "G_TZ": modulus[5],
+        "nu_LT": -compliance[0, 2] * modulus[2],
+        "nu_LZ": -compliance[1, 2] * modulus[2],
+        "nu_TZ": -compliance[1, 0] * modulus[0],
+    }
+    return {name: float(value) for name, value in values.items()}
+
+
+def ply_constants(tensors: xr.Dataset, phases: Mapping[str, Material] | None = None) -> pd.DataFrame:
+    """The engineering constants, the fractions of the phases and, if `phases` allow, the expansions."""
+    stress = tensors["Lbar"].attrs["units"]
+    constants = engineering_constants(tensors["Lbar"].values)
+    rows = [(name, value, "1" if name.startswith("nu") else stress) for name, value in constants.items()]
     fractions = pd.Series(tensors["fraction"].values).groupby(tensors["phase"].values).sum()
-    rows += [(f"{phase} fraction", fraction, "1") for phase, fraction in fractions.items()]
+    layers = [name for name, own in (phases or {}).items() if isinstance(own, CohesiveLayer)]
+    rows += [(f"{phase} fraction", share, "1") for phase, share in fractions.drop(layers).items()]
+    if phases and has_expansion(list(phases.values())):
+        expansion = tensors["expansion"].values
+        rows += [(f"alpha_{axis}", expansion[k], "1/K") for axis, k in zip("LTZ", (2, 0, 1), strict=True)]
     return pd.DataFrame(rows, columns=["constant", "value", "units"])

@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from eigenband.base.errors import InputError
+from eigenband.materials.hardening import uniaxial_stress
 from eigenband.materials.interface import Interface
-from eigenband.materials.material import RESIN_CONSTANTS, Material
-from eigenband.materials.units import in_units
+from eigenband.materials.material import RESIN_CONSTANTS, Material, crack_strain, feels_pressure, hardening_segments
+from eigenband.materials.units import in_units, unit_factors
 
 
 class Resin(NamedTuple):
@@ -70,6 +71,7 @@ TERMS = ((24.11, 0.0097), (10.43, 0.0016))
 CORNERS = (0, 0.001, 0.0025, 0.005, 0.008, 0.013, 0.02, 0.03, 0.045)
 BREAKING_FLOW = 0.025  # plastic strain, where no failure strain is listed; MY750's is 0.026
 DUCTILE_STRAIN = 0.25  # a shear strain of about 40 %
+USUAL_RATIO = 1.5  # of the strengths in compression and tension, as MY750 has
 LATE_RISE = 1.1  # up to that strain
 # No bond has been measured for these resins. In shear it is of the size that micromechanical studies
 # assume. It opens under the traction at which the resin on the fibre, which holds it sideways, starts
@@ -146,6 +148,25 @@ def preset_in_units(name: str, changes: Mapping[str, Any], stress: str, length: 
     else:
         values = _resin_law(RESINS[name])
     return changed_material(in_units(values, stress, length), changes)
+
+
+def as_real_resin(material: Material, stress: str, length: str) -> Material:
+    """A resin in these units, with what it lacks of the resin law and of a bond assumed by the rule."""
+    has_all = feels_pressure(material) and material.interface and material.fracture_energy
+    if has_all:
+        return material
+    megapascal = unit_factors(stress, length)[0]
+    strain = material.damage_strain or BREAKING_FLOW
+    strength = uniaxial_stress(hardening_segments(material), material.E, strain) / megapascal
+    resin = Resin(material.E / megapascal, material.nu, strength, USUAL_RATIO * strength, 0.0)
+    assumed = in_units(_resin_law(resin), stress, length)
+    changes = {key: getattr(material, key) or assumed[key] for key in ("fracture_energy", "interface")}
+    if not feels_pressure(material):
+        changes |= {key: assumed[key] for key in ("hardening", "compression_yield_stress", "damage_strain")}
+        changes["yield_stress"] = None
+    elif not crack_strain(material):
+        changes["damage_strain"] = assumed["damage_strain"]
+    return replace(material, **changes, ductile_strain=material.ductile_strain or DUCTILE_STRAIN)
 
 
 def changed_material(values: Mapping[str, Any], changes: Mapping[str, Any]) -> Material:

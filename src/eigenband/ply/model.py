@@ -6,6 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from eigenband.base import storage
@@ -23,7 +24,7 @@ REQUIRED = ["E", "S", "Lbar", "Mbar", "fraction", "phase", "cell_size", *BAND_VA
 
 
 class ReducedModel:
-    """A ply law made by `reduce` or read by `open_model`."""
+    """A ply law made by `reduce` or `calibrate_ply`, or read by `open_model`."""
 
     def __init__(self, data: xr.Dataset, phases: Mapping[str, Material]) -> None:
         self._data = data
@@ -43,6 +44,20 @@ class ReducedModel:
         """The model's errors against the DNS, once `validate` has measured them."""
         stored = self._data.attrs.get("validation")
         return None if stored is None else dict(json.loads(stored))
+
+    @property
+    def materials(self) -> dict[str, Material]:
+        """The material of each of the cell's phases."""
+        return {name: own for name, own in self._phases.items() if not isinstance(own, CohesiveLayer)}
+
+    @property
+    def calibration(self) -> pd.DataFrame | None:
+        """From `calibrate_ply`: each target and what was reached, then each constant and its start."""
+        stored = self._data.attrs.get("calibration")
+        if stored is None:
+            return None
+        columns = ["name", "target", "start", "reached", "error"]
+        return pd.DataFrame(json.loads(stored), columns=columns).set_index("name").astype(float)
 
     def save(self, path: storage.PathLike) -> None:
         """Write the model to a netCDF file."""

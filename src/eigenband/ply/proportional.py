@@ -14,21 +14,30 @@ from eigenband.base.notation import (
     Floats,
     widen,
 )
+from eigenband.base.tasks import parallel_map
 from eigenband.cells.bonding import bonded
 from eigenband.cells.cell import Cell
 from eigenband.homogenization.dns import cell_body, follow_history, point_body
 from eigenband.homogenization.history import read_history
+from eigenband.homogenization.paths import failure_strain, has_real_resin
 from eigenband.materials.material import Material
-from eigenband.ply.model import ReducedModel, partition_materials
+from eigenband.ply.model import ReducedModel, model_failure_strain, partition_materials
 from eigenband.ply.points import ReducedPoints
 
 PAST_PEAK = 0.9  # of the largest load; a test ends below it
+LATEST_PEAK = 0.15  # a real resin's crack opens far wider, but no ply peaks later
 logger = logging.getLogger(__name__)
 
 
 def subject_materials(subject: Cell | ReducedModel) -> list[Material]:
     """The materials of a cell or of a model."""
     return bonded(subject).materials if isinstance(subject, Cell) else partition_materials(subject)
+
+
+def last_strain(subject: Cell | ReducedModel) -> float:
+    """A strain by which a test across the fibres has passed its peak, if it has one."""
+    end = failure_strain(subject) if isinstance(subject, Cell) else model_failure_strain(subject)
+    return min(end, LATEST_PEAK) if has_real_resin(subject_materials(subject)) else end
 
 
 def stress_test(
@@ -75,17 +84,31 @@ def stress_test(
 
 
 def envelope(
-    subject: Cell | ReducedModel, plane: tuple[str, str], degrees: Floats, end: float
+    subject: Cell | ReducedModel,
+    plane: tuple[str, str],
+    degrees: Floats,
+    end: float,
+    largest_second: float = np.inf,
 ) -> Floats:
-    """The two stresses of `plane` at the peak, for each angle in it; NaN where there is none."""
-    columns, peaks = [COMPONENTS.index(name) for name in plane], np.full((len(degrees), 2), np.nan)
-    for k, angle in enumerate(np.radians(degrees)):
+    """The two stresses of `plane` at the peak, for each angle in it; NaN where there is none.
+
+    A test also fails where the second of the two strains reaches `largest_second`.
+    """
+    columns = [COMPONENTS.index(name) for name in plane]
+
+    def peak(angle: float) -> Floats:
         ratios = np.round([np.cos(angle), np.sin(angle)], 12)
         try:
-            _, stress, has_peak = stress_test(subject, dict(zip(plane, ratios, strict=True)), end)
+            strain, stress, has_peak = stress_test(subject, dict(zip(plane, ratios, strict=True)), end)
         except ConvergenceError as error:
             logger.warning("The envelope lacks a point. %s", error)
-            continue
-        if has_peak:
-            peaks[k] = stress[np.argmax(stress[:, columns] @ ratios), columns]
-    return peaks
+            return np.full(2, np.nan)
+        second, pairs = strain[:, columns[1]], stress[:, columns]
+        if second[-1] >= largest_second:
+            last = [np.interp(largest_second, second, column) for column in pairs.T]
+            pairs = np.vstack([pairs[second < largest_second], last])
+        elif not has_peak:
+            return np.full(2, np.nan)
+        return np.asarray(pairs[np.argmax(pairs @ ratios)])
+
+    return np.array(parallel_map(peak, np.radians(degrees)))

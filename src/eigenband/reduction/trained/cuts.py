@@ -16,8 +16,8 @@ from eigenband.reduction.trained.cracks import Crack, describe_crack, free_modes
 # What u gains along each side: the rows and the diagonals of a square or a hexagonal array.
 WINDINGS = ((1, 0), (0, 1), (1, 1), (1, -1))
 # Per length, beside 1 for the resin. A crack that opens runs round the fibres, as any small cost makes
-# it. One that slides under pressure would lock there, and is as straight as it can be.
-INTERFACE_COSTS = (0.2, 1.0)
+# it. One that slides under pressure would lock there, and keeps to the resin.
+INTERFACE_COSTS = (0.2, 3.0)
 UNBREAKABLE = 1e3
 ROUNDS = 25  # the level sets of a hexagonal cell stop moving after about 15
 LEVELS = (np.arange(40) + 0.5) / 40

@@ -60,6 +60,11 @@ def automatic_model(training: TrainingSet, count: int) -> ReducedModel:
     return with_kinking(best.model)
 
 
+def first_model(training: TrainingSet, count: int) -> ReducedModel:
+    """A real resin's model with no search and no cracks, which is good up to its peaks."""
+    return training.model(count, Candidate((), training.seed))
+
+
 def _score(
     training: TrainingSet, count: int, to_beat: Floats | None, candidate: Candidate
 ) -> Score:

@@ -29,6 +29,7 @@ PEAKED = 1.0
 # Its run ends this many steps after the peak, or below this share of it.
 PAST_PEAK_STEPS = 3
 PAST_PEAK = 0.9
+SOFT = 0.8  # the secant modulus over the first
 # Most runs take under 150 iterations. The few that reach these limits are at their peak by then.
 PEAK_ITERATIONS = 250
 PEAK_CUTS = 1
@@ -129,7 +130,8 @@ def failure_run(elastic: ElasticCell, direction: Direction) -> TrainingRun:
 def peak_run(elastic: ElasticCell, direction: Direction) -> TrainingRun:
     """A run to just past the peak. Beyond it, a debonded cell takes ten times the iterations."""
     cell, compliance = elastic.cell, np.linalg.inv(elastic.stiffness)
-    run, body = _start(cell, direction, peak_steps(cell), np.inf)
+    sizes = peak_steps(cell)
+    run, body = _start(cell, direction, sizes, np.inf)
     loads = []
     try:
         for step in follow_history(body, run.history, max_cuts=PEAK_CUTS):
@@ -137,7 +139,9 @@ def peak_run(elastic: ElasticCell, direction: Direction) -> TrainingRun:
             loads.append(run.stress[-1] @ direction.strain[: len(run.stress[-1])])
             since_peak = step - int(np.argmax(loads))
             ends = since_peak >= PAST_PEAK_STEPS or loads[-1] < PAST_PEAK * max(loads)
-            if ends or step % STEPS_PER_SNAPSHOT == 0:
+            # The modes that matter most are those of the last stretch, where the cell has gone soft.
+            is_soft = step and loads[-1] / loads[0] < SOFT * sizes[step] / sizes[0]
+            if ends or is_soft or step % STEPS_PER_SNAPSHOT == 0:
                 run.note_eigenstrain(cell, compliance, body)
             if ends or body.iterations > PEAK_ITERATIONS:
                 break

@@ -53,11 +53,11 @@ class Example(NamedTuple):
 class TrainingSet:
     """The training runs of one cell."""
 
-    def __init__(self, cell: Cell, seed: int) -> None:
+    def __init__(self, cell: Cell, seed: int, runs: int | None = None) -> None:
         self.cell = cell = bonded(cell)
         self.seed = seed
         elastic = ElasticCell(cell)
-        count = int(np.clip(40 * (1000 / len(cell.mesh.elements)) ** 0.6, 10, 40))
+        count = runs or int(np.clip(40 * (1000 / len(cell.mesh.elements)) ** 0.6, 10, 40))
         flows = any(material.yield_stress for material in cell.materials) * (count // 2 + 3)
         fails = any(map(crack_strain, cell.materials)) * count
         self.is_real = is_real = has_real_resin(cell.materials)

@@ -1,0 +1,146 @@
+"""A ply's datasheet: its checks, and the shear curve that it implies."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from eigenband.base.checks import number, positive
+from eigenband.base.errors import InputError
+from eigenband.base.notation import Floats
+from eigenband.base.storage import PathLike
+from eigenband.io.curve import read_shear_curve
+from eigenband.ply.kinking import LARGEST_SHEAR
+
+MODULI = ("E_L", "E_T", "G_LT", "nu_LT")
+STRENGTHS = ("X_t", "X_c", "Y_t", "Y_c", "S_LT")
+TOUGHNESS = ("G_Ic", "G_IIc", "G_Xt", "G_Xc")
+# Each strength's modulus, and the range of their ratio. It is wide of every ply in the handbooks.
+STRAINS = {
+    "X_t": ("E_L", 1e-3, 0.08),
+    "X_c": ("E_L", 3e-4, 0.08),
+    "Y_t": ("E_T", 3e-4, 0.04),
+    "Y_c": ("E_T", 1e-3, 0.08),
+    "S_LT": ("G_LT", 1e-3, 0.04),
+}
+MAX_ROWS = 1_000_000
+LONGEST_CURVE = 0.15  # beyond this shear strain the fibres turn, which a small-strain cell ignores
+AGREEMENT = 0.05  # between S_LT and the curve
+# An unmeasured curve is one of Ramberg and Osgood, with this share of S_LT at an offset of 0.2 %. It
+# is 0.59 for IM7/8552 and 0.65 for the glass plies of Soden, Hinton and Kaddour.
+OFFSET_SHARE = 0.62
+OFFSET = 0.002
+
+
+@dataclass(frozen=True, eq=False)
+class Datasheet:
+    """The values that were given, and any shear curve as rising strain and its stress."""
+
+    values: Mapping[str, float]
+    shear_curve: tuple[Floats, Floats] | None = None
+
+    @property
+    def targets(self) -> dict[str, float]:
+        """The moduli and strengths. A shear curve gives G_LT and S_LT where they are left out."""
+        given = {name: self.values[name] for name in (*MODULI, *STRENGTHS) if name in self.values}
+        if self.shear_curve is None:
+            return given
+        strain, stress = self.shear_curve
+        early = slice(0, max(2, np.searchsorted(np.maximum.accumulate(stress), stress.max() / 4)))
+        slope = strain[early] @ stress[early] / (strain[early] @ strain[early])
+        return {"G_LT": float(slope), "S_LT": shear_strength(strain, stress)} | given
+
+
+def shear_strength(strain: Floats, stress: Floats) -> float:
+    """The largest stress up to 5 % of shear strain (ASTM D3518)."""
+    last = np.interp(LARGEST_SHEAR, strain, stress)
+    return float(np.max(stress[strain <= LARGEST_SHEAR], initial=last))
+
+
+def read_datasheet(
+    given: Mapping[str, float | None], shear_curve: PathLike | ArrayLike | None, stress_unit: str
+) -> Datasheet:
+    """Check what a user gave. Whether constituents can give it shows only in the fit."""
+    values = {}
+    for name, value in given.items():
+        if value is not None and name.endswith("_c") and number(name, value) < 0:
+            raise InputError(f"{name} is {value:g}; give a strength as a positive number.")
+        if value is not None:
+            values[name] = positive(name, value)
+    sheet = Datasheet(values, None if shear_curve is None else _curve(shear_curve, stress_unit))
+    if values.get("nu_LT", 0) >= 0.5:
+        raise InputError(f"nu_LT is {values['nu_LT']:g}; no fibre and resin give 0.5 or more.")
+    for low, high in (("E_T", "E_L"), ("G_LT", "E_L"), ("Y_t", "Y_c"), ("Y_t", "X_t")):
+        if values.get(low, 0) >= values.get(high, np.inf):
+            raise InputError(
+                f"{high} is {values[high]:g}, and no ply has that below its {low} of {values[low]:g}. "
+                "Check that they are not swapped, and are in one unit."
+            )
+    if sheet.shear_curve and "S_LT" in values:
+        reached = shear_strength(*sheet.shear_curve)
+        is_whole = sheet.shear_curve[0][-1] >= LARGEST_SHEAR
+        excess = reached / values["S_LT"] - 1
+        if excess > AGREEMENT or (is_whole and excess < -AGREEMENT):
+            raise InputError(
+                f"S_LT is {values['S_LT']:g}, but by 5 % of strain shear_curve reaches {reached:.4g}. "
+                "Leave one out, or give both in one unit."
+            )
+    return sheet
+
+
+def check_strains(targets: Mapping[str, float], moduli: Mapping[str, float]) -> None:
+    """Refuse a strength that is out of all proportion to the ply's modulus."""
+    for name, (modulus, least, most) in STRAINS.items():
+        if name in targets and not least <= (strain := targets[name] / moduli[modulus]) <= most:
+            raise InputError(
+                f"{name} is {targets[name]:g}, which with {modulus} of {moduli[modulus]:.4g} is an "
+                f"elastic strain of {100 * strain:.2g} %. A ply has {100 * least:g} to {100 * most:g} %; "
+                "check the value and its unit."
+            )
+
+
+def _curve(given: PathLike | ArrayLike, stress_unit: str) -> tuple[Floats, Floats]:
+    """From rest up to the peak."""
+    if isinstance(given, str | os.PathLike):
+        strain, stress = read_shear_curve(given, stress_unit)
+    else:
+        try:
+            rows = np.array(given, dtype=float)
+        except (TypeError, ValueError):
+            rows = np.empty(0)
+        if rows.ndim != 2 or rows.shape[1] != 2 or not np.isfinite(rows).all():
+            raise InputError("shear_curve must be a file, or rows of (shear strain, shear stress).")
+        if len(rows) > MAX_ROWS:
+            raise InputError(f"shear_curve has {len(rows):,} rows; thin it to {MAX_ROWS:,}.")
+        strain, stress = np.abs(rows).T
+        if strain.max(initial=0) > 0.5:
+            raise InputError(
+                f"shear_curve reaches a strain of {strain.max():g}; give rows of (strain, stress) "
+                "with the strain as a fraction, not in percent."
+            )
+    end = int(stress.argmax()) + 1 if len(stress) else 0
+    strain, stress = np.append(0, strain[:end]), np.append(0, stress[:end])
+    rising = np.append(True, strain[1:] > np.maximum.accumulate(strain)[:-1])
+    kept = rising & (strain <= LONGEST_CURVE)
+    if kept.sum() < 4:
+        raise InputError("shear_curve has fewer than three points before its peak; give more.")
+    return strain[kept], stress[kept]
+
+
+def wanted_shear_curve(sheet: Datasheet, modulus: float) -> tuple[Floats, Floats] | None:
+    """The curve up to failure, or up to 5 % if that comes first and nothing was measured beyond."""
+    strength = sheet.targets.get("S_LT")
+    if strength is None:
+        return None
+    if sheet.shear_curve is None:
+        flow = LARGEST_SHEAR - strength / modulus
+        share = np.linspace(0, 1, 200)
+        plastic = flow * share ** (np.log(OFFSET / flow) / np.log(OFFSET_SHARE))
+        return strength * share / modulus + plastic, strength * share
+    strain, stress = sheet.shear_curve
+    reached = shear_strength(strain, stress)
+    if reached < (1 - AGREEMENT) * strength:  # the gauge gave out before the specimen
+        return np.append(strain, LARGEST_SHEAR), np.append(stress, strength)
+    return strain, stress * (1 + (strength / reached - 1) * (strain / min(strain[-1], LARGEST_SHEAR)).clip(0, 1))
