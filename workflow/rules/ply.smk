@@ -37,6 +37,19 @@ rule report_ply:
         "../scripts/report_ply.py"
 
 
+rule tabulate_calibration:
+    input:
+        "{out}/models/auto.nc",
+    output:
+        table_files("calibration"),
+    log:
+        "{out}/logs/tabulate_calibration.log",
+    params:
+        code=code("tabulate_calibration"),
+    script:
+        "../scripts/tabulate_calibration.py"
+
+
 rule tabulate_scatter:
     input:
         seed_cards,

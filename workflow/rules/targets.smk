@@ -24,7 +24,8 @@ def plate_results(out):
 def ply_results(wildcards):
     fits = [f"fit_{name}" for name in plan.fitted_materials(STUDY)]
     scatter = ["ply_scatter"] if len(STUDY.cell.seeds) > 1 else []
-    return results(OUT, ["ply_card", "automatic_partitions", *fits], ["ply_card", *scatter])
+    calibration = ["calibration"] if STUDY.datasheet else []
+    return results(OUT, ["ply_card", "automatic_partitions", *fits], ["ply_card", *scatter, *calibration])
 
 
 def part_results(wildcards):
@@ -40,7 +41,7 @@ def default_results(wildcards):
 
 def validation_results(wildcards):
     refinement = ["mesh_refinement"] if plan.checks_refinement(STUDY) else []
-    flow = ["plastic_flow"] if any(m.yield_stress for m in plan.materials(STUDY).values()) else []
+    flow = ["plastic_flow"] if not STUDY.datasheet and any(m.yield_stress for m in plan.materials(STUDY).values()) else []
     cells = ["validation_cells"] if STUDY.validation.variants else []
     figures = ["error_against_cost", "failure_envelopes", *refinement]
     tables = ["validation", "validation_paths", *refinement, *flow, *cells]
@@ -65,7 +66,7 @@ rule plate:
 
 
 rule ply:
-    """The automatic model and its ply card."""
+    """The automatic model, calibrated to any datasheet, and its ply card."""
     input:
         ply_results,
 
@@ -86,6 +87,14 @@ rule umat:
     """The automatic model as an Abaqus user material; the paper's schemes too, in its study."""
     input:
         expand("{out}/umat/{model}.f", out=OUT, model=MODELS if STUDY.follows_paper else AUTOMATIC),
+
+
+rule:
+    """Four measured plies, predicted from their constituents with nothing fitted."""
+    name:
+        "measured-plies"
+    input:
+        results(OUT, tables=["measured_plies", "measured_constants"]),
 
 
 rule:

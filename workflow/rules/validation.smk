@@ -5,7 +5,7 @@ def schemes_of(out):
 def other_counts(chosen):
     """The numbers of partitions to compare with the model's own."""
     counts = set(chosen.validation.partitions) - {chosen.model.partitions}
-    return sorted(count for count in counts if count >= len(chosen.cell.material_names()))
+    return sorted(count for count in counts if count >= plan.least_partitions(chosen))
 
 
 def validated_models(wildcards):
@@ -26,6 +26,7 @@ def refinement_runs(out):
 rule run_validation_dns:
     input:
         mesh="{out}/meshes/cell.nc",
+        calibrated=calibrated_model,
         kernels=KERNELS["resolved"],
     output:
         "{out}/validation/DNS.nc",
@@ -46,10 +47,30 @@ rule run_validation_dns:
         "../scripts/run_validation_dns.py"
 
 
+rule predict_measured_plies:
+    """The four plies of the first World-Wide Failure Exercise from their presets, whatever the config."""
+    input:
+        KERNELS["resolved"],
+    output:
+        strengths=table_files("measured_plies"),
+        constants=table_files("measured_constants"),
+    log:
+        "{out}/logs/predict_measured_plies.log",
+    threads: 4
+    resources:
+        mem_mb=2000,
+        runtime=30,
+    params:
+        code=code("predict_measured_plies"),
+    script:
+        "../scripts/predict_measured_plies.py"
+
+
 rule build_series:
     """Automatic models with other numbers of partitions, from one set of training runs."""
     input:
         mesh="{out}/meshes/cell.nc",
+        calibrated=calibrated_model,
         kernels=KERNELS.values(),
     output:
         directory("{out}/validation/series"),
@@ -149,6 +170,7 @@ rule compare_flow:
 rule compare_envelopes:
     input:
         mesh="{out}/meshes/cell.nc",
+        calibrated=calibrated_model,
         models=validated_models,
         kernels=KERNELS.values(),
     output:

@@ -19,6 +19,7 @@ from eigenband.base.errors import ConvergenceError, InputError
 from eigenband.cells.cell import Cell
 from eigenband.materials.material import Material
 from eigenband.mesh.mesh import Mesh, dataset_mesh
+from eigenband.ply.model import open_model
 
 logger = logging.getLogger("eigenband")
 
@@ -50,6 +51,9 @@ class Job:
         return dataset_mesh(self.load(self.input.mesh, "mesh"))
 
     def phases(self) -> dict[str, Material]:
+        """The config's materials, or those that a calibration has put in their place."""
+        if calibrated := self.input.get("calibrated"):
+            return open_model(calibrated).materials
         return {name: Material(**fields) for name, fields in self.params.phases.items()}
 
     def cell(self) -> Cell:

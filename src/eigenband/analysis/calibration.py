@@ -43,8 +43,8 @@ FIBRE_DIAMETER = 0.007  # mm, as most carbon fibres have. The fitted bond makes 
 PILOT_RUNS = 6  # a coupon's tests in tension, compression and shear
 BOND_ROUNDS = 3
 FIBRE_STRAIN = 0.02  # at which a fibre without a strength is assumed to break
-# A miss above its tolerance is a warning, and one above REFUSED an error. The pilot model is rough, so
-# only a miss above HOPELESS ends the fit there.
+# A miss above its tolerance is a warning, and one above REFUSED an error. The pilot model is rough, and
+# errs on the strong side, so only a shortfall above HOPELESS ends the fit there.
 TOLERANCES = dict.fromkeys(MODULI, 0.02) | dict.fromkeys(STRENGTHS, 0.03) | {"shear_curve": 0.05}
 REFUSED = 0.1
 HOPELESS = 0.25
@@ -148,7 +148,8 @@ def calibrate_cell(
         fit.sweep(pilot)
         fit.sweep(pilot)
         across = {name: targets[name] for name in ("Y_t", "Y_c", "S_LT") if name in targets}
-        _refuse(across, _strengths(fit.model(pilot), across), HOPELESS)
+        reached = _strengths(fit.model(pilot), across)
+        _refuse({name: value for name, value in across.items() if value > reached[name]}, reached, HOPELESS)
         cell = _with_resin(cell, fit)
 
     notify(logger, "Calibration, 3 of 4: training the model, which takes a minute or two")

@@ -93,7 +93,7 @@ def read_datasheet(
 def check_strains(targets: Mapping[str, float], moduli: Mapping[str, float]) -> None:
     """Refuse a strength that is out of all proportion to the ply's modulus."""
     for name, (modulus, least, most) in STRAINS.items():
-        if name in targets and not least <= (strain := targets[name] / moduli[modulus]) <= most:
+        if name in targets and modulus in moduli and not least <= (strain := targets[name] / moduli[modulus]) <= most:
             raise InputError(
                 f"{name} is {targets[name]:g}, which with {modulus} of {moduli[modulus]:.4g} is an "
                 f"elastic strain of {100 * strain:.2g} %. A ply has {100 * least:g} to {100 * most:g} %; "

@@ -1,6 +1,6 @@
 """The stress response of a cell or of its reduced model."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import xarray as xr
@@ -8,16 +8,17 @@ from numpy.typing import ArrayLike
 
 from eigenband.base.checks import positive
 from eigenband.base.errors import ConvergenceError, InputError
-from eigenband.base.notation import COMPONENTS, STRAIN_FROM_MANDEL, STRESS_FROM_MANDEL, widen
-from eigenband.cells.bonding import bonded
+from eigenband.base.notation import COMPONENTS, STRAIN_FROM_MANDEL, STRESS_FROM_MANDEL, Floats, widen
 from eigenband.cells.cell import Cell
-from eigenband.fem.newton import Body
-from eigenband.homogenization.dns import allow_for_heating, cell_body, follow_history, no_equilibrium, point_body
-from eigenband.homogenization.history import read_history
+from eigenband.homogenization.dns import allow_for_heating, cell_body, no_equilibrium, point_body
+from eigenband.homogenization.history import History, read_history
+from eigenband.homogenization.paths import has_real_resin
 from eigenband.ply.admissible import band_widths
 from eigenband.ply.kinking import kink_strain
 from eigenband.ply.model import ReducedModel, partition_materials
-from eigenband.ply.points import ReducedPoints
+from eigenband.ply.points import ReducedPoints, Widths
+from eigenband.ply.proportional import subject_materials
+from eigenband.ply.held import Step, follow_body, follow_free
 
 
 def simulate(
@@ -53,42 +54,23 @@ def simulate(
         ValueError: The input cannot be used.
         RuntimeError: A step found no equilibrium; the message names its row.
     """
-    body: Body | None
+    if not isinstance(subject, Cell | ReducedModel):
+        raise InputError(f"simulate takes a cell or a reduced model, not a {type(subject).__name__}.")
+    if isinstance(subject, Cell) and element_size is not None:
+        raise InputError("element_size applies to a reduced model; a cell is one cell wide.")
+    materials = subject_materials(subject)
+    history = read_history(strain, stress, materials, temperature_change=temperature_change)
     if isinstance(subject, Cell):
-        if element_size is not None:
-            raise InputError("element_size applies to a reduced model; a cell is one cell wide.")
-        cell = bonded(subject)
-        materials = cell.materials
-        history = read_history(strain, stress, materials, temperature_change=temperature_change)
         may_kink = history.targets[:, 2].min() < 0
-        body = cell_body(cell, history.layout, kink_strain(subject) if may_kink else np.inf)
-    elif isinstance(subject, ReducedModel):
-        materials = partition_materials(subject)
-        history = read_history(strain, stress, materials, temperature_change=temperature_change)
+        body = cell_body(subject, history.layout, kink_strain(subject) if may_kink else np.inf)
+        allow_for_heating(body, materials, history)
+        strains, stresses, dissipated = _columns(follow_body(body, history))
+    else:
         widths = None
         if element_size is not None:
             tensors = positive("element_size", element_size) ** 2 * np.eye(2)[None]
             widths = band_widths(subject, tensors, reduce_strength)
-        point = ReducedPoints(subject, 1, history.layout, widths, predictor=False)
-        is_strained = not history.held.any() and history.temperature is None
-        body = None if is_strained else point_body(point)
-    else:
-        raise InputError(
-            f"simulate takes a cell or a reduced model, not a {type(subject).__name__}."
-        )
-
-    strains, stresses = history.targets.copy(), np.empty_like(history.targets)
-    dissipated = np.empty(len(strains))
-    if body is None:
-        done = point.follow(strains, stresses, dissipated)
-        if done < len(strains):
-            raise ConvergenceError(no_equilibrium(history, done))
-    else:
-        allow_for_heating(body, materials, history)
-        for step in follow_history(body, history):
-            strains[step] = body.solution[body.loaded]
-            stresses[step] = body.force[body.loaded] / body.volume
-            dissipated[step] = body.dissipated / body.volume
+        strains, stresses, dissipated = _follow_model(subject, history, widths)
 
     rows, dims = history.rows, ("step", "component")
     return xr.Dataset(
@@ -99,3 +81,24 @@ def simulate(
         },
         coords={"step": np.arange(len(rows)), "component": COMPONENTS},
     )
+
+
+def _columns(steps: Iterable[Step]) -> list[Floats]:
+    return [np.array(column) for column in zip(*steps, strict=True)]
+
+
+def _follow_model(model: ReducedModel, history: History, widths: Widths | None) -> list[Floats]:
+    """Strain, stress and dissipation by step."""
+    materials = partition_materials(model)
+    is_plain = history.temperature is None and not history.targets[:, history.held].any()
+    if is_plain and history.held.any() and widths is None and has_real_resin(materials):
+        return _columns(follow_free(model, history))
+    point = ReducedPoints(model, 1, history.layout, widths, predictor=False)
+    if not is_plain or history.held.any():
+        body = point_body(point)
+        allow_for_heating(body, materials, history)
+        return _columns(follow_body(body, history))
+    stresses, dissipated = np.empty_like(history.targets), np.empty(len(history.targets))
+    if (done := point.follow(history.targets, stresses, dissipated)) < len(stresses):
+        raise ConvergenceError(no_equilibrium(history, done))
+    return [history.targets, stresses, dissipated]

@@ -1,13 +1,16 @@
 """The ply card's page, the automatic partitions, and a user's part."""
 
 from collections.abc import Mapping
+from textwrap import fill
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from eigenband.analysis.ply_card import TESTS
+from eigenband.analysis.ply_card import TESTS, card_measurements
 from eigenband.cells.cell import Cell
 from eigenband.figures.style import (
     CRACK_COLOUR,
@@ -26,68 +29,89 @@ from eigenband.materials.material import flows_or_cracks
 from eigenband.mesh.mesh import dataset_mesh
 from eigenband.ply.model import ReducedModel, model_data, partition_materials
 
-MODULI = {"X_t": "E_L", "Y_t": "E_T", "S_LT": "G_LT"}
-LEFT_OUT = (
-    "Left out: pressure-dependent yield, fibre debonding, kinking and rate. $Y_c$ is unreliable, "
-    "$Y_t$ likely too high,\nand there is no strength in compression along the fibre."
-)
+MODULI = {"X_t": "E_L", "X_c": "E_L", "Y_t": "E_T", "Y_c": "E_T", "S_LT": "G_LT"}
+PANELS = ("X_t", "X_c", "S_LT", "Y_t", "Y_c", "S_TZ")
+MEASURED_LINE: dict[str, Any] = {"color": "black", "linestyle": ":", "linewidth": 1.0}
 
 
 def _symbol(name: str) -> str:
-    letter, index = name.replace("nu", r"\nu").split("_")
+    letter, index = name.replace("nu", r"\nu").replace("alpha", r"\alpha").split("_")
     return f"${letter}_{{{index}}}$"
 
 
-def plot_ply_card(card: xr.Dataset, measured: Mapping[str, float]) -> Figure:
-    """Each test up to a little past its peak, and the envelope; measured values are dotted."""
-    figure, grid = panels(2, 3, 4.9)
-    axes, unit, colour = grid.ravel(), plain(card["stress"].attrs["units"]), LINES["auto"]["color"]
-    for k, (name, (_, _, title, _)) in enumerate(TESTS.items()):
-        test = card.sel(test=name).dropna("step", subset=["stress"])
-        strain, stress, strength = (
-            100 * test["strain"].values,
-            test["stress"].values,
-            float(test["strength"]),
-        )
-        symbol = _symbol(name)
-        axes[k].plot(strain, stress, color=colour, label="No peak" if np.isnan(strength) else None)
-        right = min(strain[-1], 2 * strain[stress.argmax()])
-        if np.isfinite(strength):
-            label = f"{symbol} = {strength:.4g} {unit}"
-            axes[k].plot(
-                strain[stress.argmax()], strength, "o", color=colour, markersize=4, label=label
-            )
-        if modulus := measured.get(MODULI.get(name, "")):
-            top = measured.get(name, 0.8 * stress.max())
-            label = (
-                f"Measured slope, {symbol} = {top:.4g}" if name in measured else "Measured slope"
-            )
-            marker = "x" if name in measured else ""
-            axes[k].plot(
-                [0, 100 * top / modulus], [0, top], ":k", marker=marker, markevery=[1], label=label
-            )
-        axes[k].set(title=lettered(k, title.capitalize()), xlim=(0, right))
-        axes[k].set(
-            xlabel="Strain (%)", ylabel=f"Stress ({unit})", ylim=(0, 1.35 * axes[k].dataLim.ymax)
-        )
-        axes[k].legend(loc="upper left", borderaxespad=0.2, labelspacing=0.2)
-    axes[-1].plot(*card["envelope"].values.T, "o-", color=colour, markersize=2.5)
-    axes[-1].axvline(0, color="0.7", linewidth=0.5)
-    axes[-1].set(
-        title=lettered(5, "Envelope"),
-        xlabel=rf"$\sigma_T$ ({unit})",
-        ylabel=rf"$\tau_{{LT}}$ ({unit})",
-        ylim=0,
-    )
-    values = card["constants"].to_series()
-    moduli = ", ".join(
-        f"{_symbol(name)} = {float(f'{values[name]:.4g}'):g}"
-        for name in ("E_L", "E_T", "G_LT", "G_TZ")
-    )
-    ratios = ", ".join(f"{_symbol(name)} = {values[name]:.3f}" for name in ("nu_LT", "nu_TZ"))
-    figure.suptitle(f"{moduli} {unit}; {ratios}", fontsize=8)
-    figure.supxlabel(LEFT_OUT, fontsize=7)
+def plot_ply_card(card: xr.Dataset, known: Mapping[str, float]) -> Figure:
+    """Each test up to a little past its peak, and the envelope; what was measured is black."""
+    measured = card_measurements(card, known)
+    figure = Figure((PAGE, 7.0))
+    layout: Any = [PANELS[:3], PANELS[3:], ("envelope", "envelope", "constants")]
+    places = figure.subplot_mosaic(layout)
+    for k, name in enumerate(PANELS):
+        places[name].set_title(lettered(k, TESTS[name][2].capitalize()))
+        if name in card["test"]:
+            _draw_test(places[name], card, name, measured)
+    places["envelope"].set_title(lettered(len(PANELS), "Envelope"))
+    _draw_envelope(places["envelope"], card, measured)
+    _list_constants(places["constants"], card, measured)
+    if left_out := card.attrs.get("left_out"):
+        figure.supxlabel(fill(f"Left out: {left_out}.", 130), fontsize=7)
     return figure
+
+
+def _draw_test(axes: Axes, card: xr.Dataset, name: str, measured: Mapping[str, float]) -> None:
+    unit = plain(card["stress"].attrs["units"])
+    colour = LINES["auto"]["color"]
+    test = card.sel(test=name)
+    done = np.isfinite(test["stress"].values)
+    strain = 100 * test["strain"].values[done]
+    stress = test["stress"].values[done]
+    strength = float(test["strength"])
+    axes.plot(strain, stress, color=colour, label="No peak" if np.isnan(strength) else None)
+    if np.isfinite(strength):
+        rise = slice(0, stress.argmax() + 1)
+        reached = np.interp(strength, np.maximum.accumulate(stress[rise]), strain[rise])
+        label = f"{_symbol(name)} = {strength:.4g} {unit}"
+        axes.plot(reached, strength, "o", color=colour, markersize=4, label=label)
+    right = min(strain[-1], 2 * strain[stress.argmax()])
+    top = max(stress.max(), measured.get(name, 0))
+    if name in measured:
+        axes.axhline(measured[name], **MEASURED_LINE, label=f"Measured, {measured[name]:.4g}")
+    if name == "S_LT" and "measured_shear_strain" in card:
+        points = 100 * card["measured_shear_strain"].values, card["measured_shear_stress"].values
+        axes.plot(*points, "k.", markersize=2)
+        right = max(right, points[0].max())
+    elif modulus := measured.get(MODULI.get(name, "")):
+        height = measured.get(name, top)
+        slope = None if name in measured else "Measured slope"
+        axes.plot([0, 100 * height / modulus], [0, height], **MEASURED_LINE, label=slope)
+    axes.set(xlabel="Strain (%)", ylabel=f"Stress ({unit})", xlim=(0, 1.05 * right), ylim=(0, 1.4 * top))
+    axes.legend(loc="upper left", borderaxespad=0.2, labelspacing=0.2)
+
+
+def _draw_envelope(axes: Axes, card: xr.Dataset, measured: Mapping[str, float]) -> None:
+    unit = plain(card["stress"].attrs["units"])
+    axes.plot(*card["envelope"].values.T, "o-", color=LINES["auto"]["color"], markersize=2.5)
+    axes.axvline(0, color="0.7", linewidth=0.5)
+    directions = {"Y_t": (1, 0), "Y_c": (-1, 0), "S_LT": (0, 1)}
+    if points := [measured[k] * np.array(way) for k, way in directions.items() if k in measured]:
+        axes.plot(*np.transpose(points), "kx", clip_on=False, label="Measured")
+        axes.legend(loc="lower center")
+    axes.set(xlabel=rf"$\sigma_T$ ({unit})", ylabel=rf"$\tau_{{LT}}$ ({unit})", ylim=0)
+
+
+def _list_constants(axes: Axes, card: xr.Dataset, measured: Mapping[str, float]) -> None:
+    values = card["constants"].to_series()
+    rows = [["", "Model", "Measured" * bool(measured)]]
+    for name in ("E_L", "E_T", "G_LT", "G_TZ", "nu_LT", "nu_TZ", "alpha_L", "alpha_T"):
+        if name in values:
+            scale = 1e6 if name.startswith("alpha") else 1
+            pair = values[name], measured.get(name)
+            rows.append([_symbol(name), *("" if v is None else f"{float(f'{scale * v:.4g}'):g}" for v in pair)])
+    table = axes.table(rows, loc="center", edges="open", colWidths=[0.22, 0.39, 0.45])
+    table.auto_set_font_size(False)
+    table.set_fontsize(7)
+    expansions = r", $10^{-6}$/K" * ("alpha_L" in values)
+    axes.set_title(f"Constants ({plain(card['stress'].attrs['units'])}{expansions})")
+    axes.set_axis_off()
 
 
 def plot_automatic_partitions(cell: Cell, model: ReducedModel) -> Figure:

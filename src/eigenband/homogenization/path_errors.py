@@ -47,3 +47,17 @@ def path_errors(strain: Floats, stress: Floats, reference: Floats) -> Errors:
     work = (work_lost(strain, stress) + least) / (work_lost(strain, reference) + least)
     curve = np.linalg.norm(stress - reference) / np.linalg.norm(reference)
     return Errors(float(peak) - 1 if has_peak else np.nan, work - 1, float(curve))
+
+
+def errors_to_peak(strain: Floats, stress: Floats, reference: Floats) -> Errors:
+    """The same for a reference that ends in NaN once it has failed.
+
+    The model's peak is sought on the whole path. Where either has none, its largest stress counts.
+    """
+    if np.isnan(stress).any():
+        return Errors(np.inf, np.inf, np.inf)
+    known = slice(0, np.isfinite(reference[:, 0]).sum())
+    direction = last_leg(strain)[1]
+    highest = reference[failure_peak(strain[known], reference[known])[0]] @ direction
+    peak = stress[failure_peak(strain, stress)[0]] @ direction / highest - 1
+    return path_errors(strain[known], stress[known], reference[known])._replace(peak=float(peak))

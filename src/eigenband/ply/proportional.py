@@ -17,10 +17,11 @@ from eigenband.base.notation import (
 from eigenband.base.tasks import parallel_map
 from eigenband.cells.bonding import bonded
 from eigenband.cells.cell import Cell
-from eigenband.homogenization.dns import cell_body, follow_history, point_body
+from eigenband.homogenization.dns import cell_body, point_body
 from eigenband.homogenization.history import read_history
 from eigenband.homogenization.paths import failure_strain, has_real_resin
 from eigenband.materials.material import Material
+from eigenband.ply.held import follow_body, follow_direction
 from eigenband.ply.model import ReducedModel, model_failure_strain, partition_materials
 from eigenband.ply.points import ReducedPoints
 
@@ -52,16 +53,20 @@ def stress_test(
     materials = subject_materials(subject)
     rows = np.linspace(0, end, 41)[1:, None] * (STRAIN_FROM_MANDEL @ direction)
     history = read_history(rows, None, materials, step_scale)
-    if isinstance(subject, Cell):
-        body = cell_body(subject, history.layout)
-    else:
-        body = point_body(ReducedPoints(subject, 1, history.layout, predictor=False))
     along = direction[: len(history.held)]
+    across = np.eye(len(along)) - np.outer(along, along)
+    if isinstance(subject, Cell):
+        steps = follow_body(cell_body(subject, history.layout), history, across)
+    elif has_real_resin(materials) and abs(along[2]) in (0, 1):
+        steps = follow_direction(subject, history, along)
+    else:
+        point = ReducedPoints(subject, 1, history.layout, predictor=False)
+        steps = follow_body(point_body(point), history, across)
     strain, stress, peak = [0 * along], [0 * along], 0.0
     try:
-        for _ in follow_history(body, history, np.eye(len(along)) - np.outer(along, along)):
-            strain.append(body.solution[body.loaded])
-            stress.append(body.force[body.loaded] / body.volume)
+        for step in steps:
+            strain.append(step.strain)
+            stress.append(step.stress)
             peak = max(peak, stress[-1] @ along)
             if stress[-1] @ along < PAST_PEAK * peak:
                 break

@@ -6,6 +6,8 @@ from contextlib import contextmanager
 import numpy as np
 from pydantic import ValidationError
 
+from eigenband.analysis.calibration import check_constituents
+from eigenband.analysis.datasheet import check_strains
 from eigenband.analysis.part import check_part_size
 from eigenband.base.errors import InputError
 from eigenband.base.units import METRES, PASCALS
@@ -15,6 +17,8 @@ from eigenband.cells.packing import random_side
 from eigenband.cells.square import square_mesh
 from eigenband.fem.resolved import check_elements
 from eigenband.homogenization.partitioning import partition_phases
+from eigenband.materials.expansion import cure_change
+from eigenband.materials.material import crack_strain
 from eigenband.materials.softening import check_width
 from eigenband.paper.plate_mesh import check_resolved_size
 from eigenband.reduction.reduce import check_element_count, check_partition_count
@@ -52,11 +56,13 @@ def check_study(study: Study) -> None:
     """Refuse now what a job would refuse later."""
     _check_materials(study)
     with blame("cell"):
-        mesh, phases = study.cell.check(), len(study.cell.material_names())
+        mesh = study.cell.check()
         if mesh:
             check_element_count(len(mesh.elements))
     with blame("model", "partitions"):
-        check_partition_count(study.model.partitions, phases)
+        check_partition_count(study.model.partitions, plan.least_partitions(study))
+    with blame("materials"):
+        cure_change(list(plan.materials(study).values()))
     with blame("validation", "partitions"):
         check_partition_count(max(study.validation.partitions, default=1))
     if study.validation.refinement and study.cell.kind != "square" and not study.cell.mesh_size:
@@ -64,6 +70,8 @@ def check_study(study: Study) -> None:
             ("validation", "refinement"),
             "this needs a generated cell with a mesh_size; give one, or remove this.",
         )
+    if study.datasheet:
+        _check_datasheet(study)
     if study.follows_paper:
         _check_paper(study)
     if mesh:
@@ -86,7 +94,7 @@ def check_study(study: Study) -> None:
 def doubts(study: Study) -> list[str]:
     """What is allowed but may well be a slip."""
     phases, found = plan.materials(study), []
-    if not any(material.damage_strain for material in phases.values()):
+    if not study.datasheet and not any(crack_strain(m) or m.interface for m in phases.values()):
         found.append(
             "No phase has a damage_strain, so nothing cracks and there are no strengths. A "
             "material that gives both E and nu inherits no other key."
@@ -143,6 +151,22 @@ def _check_materials(study: Study) -> None:
                 f"there is no material '{name}'. Use {', '.join(known)} or {VOID}, "
                 "or add it to materials.",
             )
+
+
+def _check_datasheet(study: Study) -> None:
+    assert study.datasheet is not None
+    with blame("datasheet"):
+        sheet = study.datasheet.read(study.units.stress)
+        check_constituents(plan.materials(study))
+        check_strains(sheet.targets, sheet.targets)
+    others = {
+        ("paper_study",): study.paper_study,
+        ("validation", "variants"): study.validation.variants,
+        ("validation", "refinement"): study.validation.refinement,
+    }
+    for place, is_asked in others.items():
+        if is_asked:
+            raise SectionError(place, "this takes the materials as they are given; remove it, or the datasheet.")
 
 
 def _check_paper(study: Study) -> None:

@@ -10,6 +10,7 @@ from eigenband.base.errors import InputError
 from eigenband.io.text import parse_number
 from eigenband.reduction.reduce import DEFAULT_PARTITIONS
 from eigenband.study.constituents import Constituent, MaterialSettings, Units
+from eigenband.study.datasheet import DatasheetSettings
 from eigenband.study.fields import (
     Components,
     Folder,
@@ -161,6 +162,7 @@ class Study(Section):
         E=3350, nu=0.35, yield_stress=50, hardening=300, damage_strain=80 / 3350, fracture_energy=20
     )
     materials: Annotated[dict[Name, Constituent], Field(max_length=64)] = {}
+    datasheet: DatasheetSettings | None = None
     model: ModelSettings = ModelSettings()
     validation: ValidationSettings = ValidationSettings()
     part: PartSettings | None = None
@@ -178,5 +180,5 @@ class Study(Section):
     @property
     def follows_paper(self) -> bool:
         """Whether the paper's comparisons are part of this study."""
-        usual = self.cell.kind == "square" and self.part is None
+        usual = self.cell.kind == "square" and self.part is None and self.datasheet is None
         return usual if self.paper_study is None else self.paper_study

@@ -222,5 +222,5 @@ def _fit(
 
 
 Constituent = Annotated[
-    MaterialSettings, BeforeValidator(lambda v: {"preset": v} if isinstance(v, str) else v)
+    MaterialSettings, BeforeValidator(lambda v: {"preset": v} if type(v) in (str, int) else v)
 ]

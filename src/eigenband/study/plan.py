@@ -62,6 +62,17 @@ def measured_ply(study: Study) -> dict[str, float]:
     return {}
 
 
+def datasheet(study: Study) -> dict[str, Any] | None:
+    """What the automatic model is calibrated to, if anything."""
+    return study.datasheet.contents(study.units.stress) if study.datasheet else None
+
+
+def least_partitions(study: Study) -> int:
+    """One for each phase and each interface. A calibration may add an interface."""
+    phases = materials(study).values()
+    return len(phases) + (1 if study.datasheet else sum(m.interface is not None for m in phases))
+
+
 def seed_study(study: Study, seed: int) -> Study:
     """The study of one of a random cell's seeds."""
     return study.model_copy(update={"cell": study.cell.model_copy(update={"seeds": [seed]})})
@@ -89,7 +100,7 @@ def refined_cell(study: Study, level: str) -> CellSettings:
 def checks_refinement(study: Study) -> bool:
     """Whether `validate` runs the DNS on three meshes."""
     asked = study.validation.refinement
-    return study.cell.kind == "square" if asked is None else asked
+    return study.cell.kind == "square" and not study.datasheet if asked is None else asked
 
 
 def part_digest(study: Study) -> str:

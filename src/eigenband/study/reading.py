@@ -16,7 +16,7 @@ from eigenband.study.config import Study
 from eigenband.study.fields import UnknownKey, spelling
 
 MAX_BYTES, MAX_VALUES = 2_000_000, 100_000
-FILE_KEYS = ("path", "curve", "mesh")
+FILE_KEYS = ("path", "curve", "compression_curve", "shear_curve", "mesh")
 # A section with one of these sets of keys describes a whole cell, material or part.
 COMPLETE = [{"kind"}, {"preset"}, {"curve"}, {"e", "nu"}, {"e_l"}, {"mesh", "boundary"}]
 # A null removes these. Any other section that is left empty changes nothing.
@@ -84,7 +84,7 @@ def read_layer(path: PathLike) -> Layer:
 
 def _find_files(values: Any, folder: Path, depth: int = 0) -> None:
     """A file that lies beside the config is taken before one in the working folder."""
-    for key, value in values.items() if isinstance(values, dict) and depth < 3 else ():
+    for key, value in values.items() if isinstance(values, dict) and depth < 4 else ():
         if spelling(key) in FILE_KEYS and isinstance(value, str):
             name = os.path.expanduser(value)
             values[key] = os.path.normpath(folder / name) if os.path.isfile(folder / name) else name
@@ -109,7 +109,7 @@ def _is_null(value: Any) -> bool:
 
 def _merge(base: Any, over: Any, depth: int = 0) -> Any:
     """Sections merge key by key; what lies deeper, such as one load, is replaced whole."""
-    if depth == 1 and isinstance(base, str) and isinstance(over, Mapping):
+    if depth == 1 and type(base) in (str, int) and isinstance(over, Mapping):
         base = {"preset": base}
     if not (isinstance(base, Mapping) and isinstance(over, Mapping)) or depth == 2:
         return over

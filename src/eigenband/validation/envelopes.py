@@ -6,10 +6,8 @@ from itertools import product
 import numpy as np
 import xarray as xr
 
-from eigenband.ply.proportional import envelope
-from eigenband.base.tasks import parallel_map
+from eigenband.ply.proportional import envelope, last_strain
 from eigenband.cells.cell import Cell
-from eigenband.homogenization.paths import failure_strain
 from eigenband.ply.model import ReducedModel
 
 PLANES, ANGLES = [("11", "22"), ("11", "12"), ("11", "13")], np.linspace(0, 90, 7)
@@ -18,10 +16,8 @@ PLANES, ANGLES = [("11", "22"), ("11", "12"), ("11", "13")], np.linspace(0, 90, 
 def failure_envelopes(cell: Cell, models: Mapping[str, ReducedModel]) -> xr.Dataset:
     """The peak stresses under proportional stress, by (model, plane, angle, axis)."""
     subjects: dict[str, Cell | ReducedModel] = {"DNS": cell, **models}
-    end = failure_strain(cell)
-    peaks = parallel_map(
-        lambda task: envelope(task[0], task[1], ANGLES, end), product(subjects.values(), PLANES)
-    )
+    end = last_strain(cell)
+    peaks = [envelope(*task, ANGLES, end) for task in product(subjects.values(), PLANES)]
     values = np.reshape(peaks, (len(subjects), len(PLANES), len(ANGLES), 2))
     return xr.Dataset(
         {"peak": (("model", "plane", "angle", "axis"), values, {"units": "stress"})},

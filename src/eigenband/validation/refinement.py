@@ -8,15 +8,15 @@ import xarray as xr
 from eigenband.analysis.loads import run_load
 from eigenband.analysis.response import load_curve, peak_force, plate_work, work_done
 from eigenband.cells.cell import Cell
-from eigenband.homogenization.paths import failure_strain
+from eigenband.ply.proportional import last_strain
 
 LOADS = {"tension": ["11"], "biaxial": ["11", "22"], "shear": ["12"]}
 ROWS = 200
 
 
 def run_to_failure(cell: Cell, load: str) -> xr.Dataset:
-    """The DNS under one of `LOADS`, until its cracks are wide open."""
-    end = failure_strain(cell) * (2 if load == "shear" else 1)
+    """The DNS under one of `LOADS`, until its cracks are wide open, or a real resin has peaked."""
+    end = last_strain(cell) * (2 if load == "shear" else 1)
     run = run_load(cell, [dict.fromkeys(LOADS[load], end)], {}, ROWS)
     return run.assign(elements=len(cell.mesh.elements))
 

@@ -3,6 +3,7 @@
 import json
 import logging
 from collections.abc import Mapping, Sequence
+from functools import partial
 from time import thread_time
 from typing import Any
 
@@ -18,6 +19,7 @@ from eigenband.base.notation import (
     COMPONENTS,
     STRAIN_FROM_MANDEL,
     STRAIN_TO_MANDEL,
+    STRESS_FROM_MANDEL,
     STRESS_TO_MANDEL,
     Floats,
     widen,
@@ -25,13 +27,17 @@ from eigenband.base.notation import (
 from eigenband.base.tasks import parallel_map
 from eigenband.cells.bonding import bonded
 from eigenband.cells.cell import Cell
-from eigenband.homogenization.history import read_history
-from eigenband.homogenization.path_errors import Errors, path_errors
+from eigenband.homogenization.history import History, read_history
+from eigenband.homogenization.path_errors import Errors, errors_to_peak, last_leg, path_errors
+from eigenband.homogenization.paths import free_stresses, has_real_resin
+from eigenband.homogenization.peaks import first_peak
+from eigenband.homogenization.dns import cell_body, follow_history
 from eigenband.materials.material import crack_strain
 from eigenband.ply.model import ReducedModel, model_data, model_failure_strain, partition_materials
-from eigenband.validation.paths import flow_paths, validation_paths
+from eigenband.validation.paths import Path, flow_paths, validation_paths
 
 MAX_PATHS, FULLY_FAILED = 1000, 4  # the latter in failure strains
+CLEAR_DROP = 0.15  # of the load; more than the fall that makes a peak
 logger = logging.getLogger(__name__)
 
 
@@ -42,7 +48,9 @@ def validate(model: ReducedModel, cell: Cell, *, paths: int = 24, seed: int = 0)
         model: A reduced model.
         cell: The cell that it was built from.
         paths: How many strain paths to run. They mix tension, shear and antiplane shear; one in six
-            unloads and one in six turns. No seed gives a path that trained the model.
+            unloads and one in six turns. No seed gives a path that trained the model. For a
+            resin that feels pressure or debonds, three in eight are compressions, and work and curve
+            are compared only to a little past the peak.
         seed: Sets the paths.
 
     Returns:
@@ -88,22 +96,48 @@ def note_validation(model: ReducedModel, scores: xr.Dataset) -> dict[str, Any]:
     return summary
 
 
-def _timed(subject: Cell | ReducedModel, strain: Floats) -> tuple[Floats, float]:
+def _timed(
+    subject: Cell | ReducedModel, strain: Floats, free: tuple[int, ...] = ()
+) -> tuple[Floats, float]:
     """The stress, which is NaN if the run finds no equilibrium, and the processor time."""
     start = thread_time()
     try:
-        return simulate(subject, strain)["stress"].values, thread_time() - start
+        run = simulate(subject, strain, stress=free_stresses(free))
+        return run["stress"].values, thread_time() - start
     except ConvergenceError as error:
         logger.warning("%r fails on one path. %s", subject, error)
         return np.full_like(strain, np.nan), np.nan
 
 
-def reference_runs(cell: Cell, paths: Sequence[tuple[str, Floats]]) -> xr.Dataset:
+def _timed_to_peak(cell: Cell, history: History) -> tuple[Floats, float]:
+    """The same, but NaN only from where the cell has clearly failed. A debonded one is slow."""
+    start = thread_time()
+    stress = np.full_like(history.targets, np.nan)
+    leg, direction = last_leg(history.targets)
+    body = cell_body(cell, history.layout)
+    try:
+        for step in follow_history(body, history):
+            stress[step] = body.force[body.loaded] / body.volume
+            if step > leg and first_peak(stress[leg : step + 1] @ direction, CLEAR_DROP) is not None:
+                break
+    except ConvergenceError as error:
+        logger.warning("%r fails on one path. %s", cell, error)
+        stress[:] = np.nan
+    return widen(stress) @ STRESS_FROM_MANDEL.T, thread_time() - start
+
+
+def reference_runs(cell: Cell, paths: Sequence[Path]) -> xr.Dataset:
     """The DNS on each path, at every step that it takes; shorter paths are padded with NaN."""
-    histories = [read_history(corners, None, cell.materials) for _, corners in paths]
+    cell = bonded(cell)
+    histories = [read_history(p.corners, free_stresses(p.free), cell.materials) for p in paths]
     strains = [widen(history.targets) @ STRAIN_FROM_MANDEL.T for history in histories]
     load_kernels(cell)
-    stresses, times = zip(*parallel_map(lambda rows: _timed(cell, rows), strains), strict=True)
+    if has_real_resin(cell.materials):
+        runs = parallel_map(partial(_timed_to_peak, cell), histories)
+    else:
+        runs = parallel_map(partial(_timed, cell), strains)
+    stresses, times = zip(*runs, strict=True)
+    is_free = [[name in free_stresses(path.free) for name in COMPONENTS] for path in paths]
 
     def padded(runs: Sequence[Floats], units: str) -> xr.Variable:
         values = np.full((len(runs), max(map(len, runs)), 6), np.nan)
@@ -115,16 +149,22 @@ def reference_runs(cell: Cell, paths: Sequence[tuple[str, Floats]]) -> xr.Datase
         {
             "strain": padded(strains, "1"),
             "stress": padded(stresses, "stress"),
+            "free": (("path", "component"), is_free, {"long_name": "whether it carries no stress"}),
             "dns_time": ("path", list(times), {"units": "s"}),
         },
-        coords={"load": ("path", [kind for kind, _ in paths]), "component": COMPONENTS},
+        coords={"load": ("path", [path.kind for path in paths]), "component": COMPONENTS},
     )
 
 
-def _paths(reference: xr.Dataset) -> list[tuple[Floats, Floats]]:
+def _paths(reference: xr.Dataset) -> list[tuple[Floats, Floats, tuple[int, ...]]]:
+    """Strain, stress and the free Mandel components. Runs of format version 1 have none."""
     steps = np.isfinite(reference["strain"].values[:, :, 0]).sum(axis=1)
-    runs = zip(steps, reference["strain"].values, reference["stress"].values, strict=True)
-    return [(strain[:count], stress[:count]) for count, strain, stress in runs]
+    is_free = reference["free"].values if "free" in reference else np.zeros((len(steps), 6))
+    runs = zip(steps, reference["strain"].values, reference["stress"].values, is_free, strict=True)
+    return [
+        (strain[:count], stress[:count], tuple(np.flatnonzero(STRAIN_TO_MANDEL @ free).tolist()))
+        for count, strain, stress, free in runs
+    ]
 
 
 def score(model: ReducedModel, reference: xr.Dataset) -> xr.Dataset:
@@ -134,12 +174,13 @@ def score(model: ReducedModel, reference: xr.Dataset) -> xr.Dataset:
     """
     load_kernels(model)
     rows = []
-    for strain, expected in _paths(reference):
-        stress, time = _timed(model, strain)
+    compare = errors_to_peak if has_real_resin(partition_materials(model)) else path_errors
+    for strain, expected, free in _paths(reference):
+        stress, time = _timed(model, strain, free)
         errors = Errors(np.nan, np.nan, np.nan)
-        if np.isfinite(expected).all():
+        if np.isfinite(expected[0]).all():
             in_mandel = stress @ STRESS_TO_MANDEL.T, expected @ STRESS_TO_MANDEL.T
-            errors = path_errors(strain @ STRAIN_TO_MANDEL.T, *in_mandel)
+            errors = compare(strain @ STRAIN_TO_MANDEL.T, *in_mandel)
         rows.append([*errors, time])
     names = [f"{name}_error" for name in Errors._fields] + ["time"]
     columns = {
@@ -215,9 +256,11 @@ def flow_table(
     return pd.DataFrame(rows, columns=["model", "paths", "pure_shear", "median", "worst"])
 
 
-def _largest_error(model: ReducedModel, strain: Floats, expected: Floats) -> float:
+def _largest_error(model: ReducedModel, strain: Floats, expected: Floats, free: tuple[int, ...]) -> float:
     """Like the errors of `score`, NaN if the DNS failed and infinite if the model does."""
-    stress = _timed(model, strain)[0]
+    reached = max(np.isfinite(expected[:, 0]).sum(), 1)
+    expected = expected[:reached]
+    stress = _timed(model, strain[:reached], free)[0]
     if np.isfinite(expected).all() and np.isnan(stress).any():
         return np.inf
     miss = np.linalg.norm((stress - expected) @ STRESS_TO_MANDEL.T, axis=1)

@@ -29,43 +29,48 @@ contains
   end function stays_virgin
 
   ! One backward-Euler step of partition a from the state old. It gives elastic_part, which is
-  ! inv(L) stress, its consistent derivative, and the unloading stiffness secant as a share of L.
+  ! inv(L) stress, its consistent derivative, and the unloading stiffness: secant(1) is its
+  ! share of L, and secant(2) the share of that which cavities leave to the bulk modulus.
   ! The state new is written only if it is evolving, and nothing is of use unless it converged.
   recursive subroutine respond(a, strain, old, new, elastic_part, law_tangent, evolving, secant, &
     converged)
     integer, intent(in) :: a
     real(dp), intent(in) :: strain(n), old(part_size)
     real(dp), intent(inout) :: new(part_size)
-    real(dp), intent(out) :: elastic_part(n), law_tangent(n, n), secant
+    real(dp), intent(out) :: elastic_part(n), law_tangent(n, n), secant(2)
     logical, intent(out) :: evolving, converged
 
     converged = .true.
+    secant(2) = 1
     select case (law_of(a))
     case (von_mises_law)
-      call respond_von_mises(a, strain, old, new, elastic_part, law_tangent, evolving, secant, &
+      call respond_von_mises(a, strain, old, new, elastic_part, law_tangent, evolving, secant(1), &
         converged)
     case (rupture_law)
-      call respond_rupture(a, strain, old, new, elastic_part, law_tangent, evolving, secant)
+      call respond_rupture(a, strain, old, new, elastic_part, law_tangent, evolving, secant(1))
     case (resin_law)
       call respond_resin(a, strain, old, new, elastic_part, law_tangent, evolving, secant, converged)
     case (cohesive_law)
-      call respond_cohesive(a, strain, old, new, elastic_part, law_tangent, evolving, secant)
+      call respond_cohesive(a, strain, old, new, elastic_part, law_tangent, evolving, secant(1))
     end select
   end subroutine respond
 
   ! Add a multiple of the derivative of elastic_part with the state held.
   recursive subroutine add_unloading(a, strain, secant, amount, matrix)
     integer, intent(in) :: a
-    real(dp), intent(in) :: strain(n), secant, amount
+    real(dp), intent(in) :: strain(n), secant(2), amount
     real(dp), intent(inout) :: matrix(n, n)
     integer :: i
 
     if (law_of(a) == cohesive_law) then
-      call add_cohesive_unloading(strain, secant, amount, matrix)
+      call add_cohesive_unloading(strain, secant(1), amount, matrix)
     else
       do i = 1, n
-        matrix(i, i) = matrix(i, i) + amount * secant
+        matrix(i, i) = matrix(i, i) + amount * secant(1)
       end do
+      if (secant(2) < 1) then
+        matrix(1:3, 1:3) = matrix(1:3, 1:3) - amount * secant(1) * third * (1 - secant(2))
+      end if
     end if
   end subroutine add_unloading
 

@@ -8,9 +8,9 @@
 ! plastic strain the ductile strain. With e the elastic strain and b the largest dilatation
 ! reached, over the onset and at least 1,
 !
-!   stress = (1 - damage) / b L e
+!   stress = (1 - damage) (2 G dev(e) + K tr(e) / b I), without b in compression
 !
-!   1 - damage = exp(-(work of L e / b since the onset) / g)
+!   1 - damage = exp(-(inelastic work of the bracket since the onset) / g)
 module eb_${layout}_resin
   use eb_resin_parameters
   use eb_${layout}_tensors
@@ -32,15 +32,15 @@ module eb_${layout}_resin
 contains
 
   recursive subroutine respond_resin(a, strain, old, new, elastic_part, law_tangent, evolving, &
-    integrity, converged)
+    secant, converged)
     integer, intent(in) :: a
     real(dp), intent(in) :: strain(n), old(part_size)
     real(dp), intent(inout) :: new(part_size)
-    real(dp), intent(out) :: elastic_part(n), law_tangent(n, n), integrity
+    real(dp), intent(out) :: elastic_part(n), law_tangent(n, n), secant(2)
     logical, intent(out) :: evolving, converged
     type(return_shares) :: flow, by_square, by_volume
     real(dp) :: deviator(n), mean(n), e(n), along(n), across(n)
-    real(dp) :: dilatation, square, kappa, b, fall, square_rate, volume_rate, strength
+    real(dp) :: dilatation, square, kappa, b, fall, square_rate, volume_rate, strength, bulk_rate
     integer :: j
 
     evolving = .false.
@@ -61,16 +61,18 @@ contains
         volume_rate)
     end if
     if (fall /= 0) strength = max(strength * exp(-fall), min_integrity)
-    integrity = strength / b
+    secant = [strength, merge(1 / b, 1d0, dilatation > 0)]
+    bulk_rate = merge(0d0, secant(2), b > 1 + old(at_overstrain))
 
-    e = (1 - flow%u) * deviator + (1 - flow%w) * mean
-    elastic_part = integrity * e
-    along = 2 * integrity * (square_rate * e - by_square%u * deviator - by_square%w * mean)
-    across = integrity * (volume_rate * e - by_volume%u * deviator - by_volume%w * mean &
-      + third * (flow%u - flow%w) * unit_tensor)
+    e = (1 - flow%u) * deviator + secant(2) * (1 - flow%w) * mean
+    elastic_part = strength * e
+    along = 2 * strength * (square_rate * e - by_square%u * deviator &
+      - bulk_rate * by_square%w * mean)
+    across = strength * (volume_rate * e - by_volume%u * deviator - bulk_rate * by_volume%w * mean &
+      + third * (bulk_rate * (1 - flow%w) - (1 - flow%u)) * unit_tensor)
     do j = 1, n
       law_tangent(:, j) = along * deviator(j) + across * unit_tensor(j)
-      law_tangent(j, j) = law_tangent(j, j) + integrity * (1 - flow%u)
+      law_tangent(j, j) = law_tangent(j, j) + strength * (1 - flow%u)
     end do
     evolving = flow%u /= 0 .or. fall /= 0
     if (.not. evolving) return
@@ -156,7 +158,7 @@ contains
     converged = .false.
   end subroutine find_return
 
-  ! kappa, b, this step's work over g as fall, and the derivative of log((1 - damage) / b) along a
+  ! kappa, b, this step's work over g as fall, and the derivative of log(1 - damage) along a
   ! change of the trial, with which the return changes by rate.
   recursive subroutine soften(a, old, square, dilatation, flow, change, rate, kappa, b, fall, &
     log_rate)
@@ -165,7 +167,7 @@ contains
     type(return_shares), intent(in) :: flow, rate
     real(dp), intent(out) :: kappa, b, fall, log_rate
     real(dp) :: u, w, swelling, swelling_rate, ductile, reached, b_rate, share, share_rate
-    real(dp) :: plastic, plastic_rate, energy, energy_rate, work_rate, g
+    real(dp) :: plastic, plastic_rate, held, held_rate, cavitation, work_rate, g
 
     u = flow%u
     w = flow%w
@@ -193,44 +195,52 @@ contains
         * merge(swelling_rate, ductility(a) * rate%gain, swelling > ductile)
     end if
 
-    plastic = 2 * shear(a) * square * u * (1 - u) + bulk(a) * swelling * w * dilatation
+    held = bulk(a) * swelling
+    held_rate = bulk(a) * swelling_rate
+    if (swelling > 0) then
+      held = held / b
+      held_rate = (held_rate - held * b_rate) / b
+    end if
+    plastic = 2 * shear(a) * square * u * (1 - u) + held * w * dilatation
     plastic_rate = 2 * shear(a) * (change(1) * u * (1 - u) + square * (1 - 2 * u) * rate%u) &
-      + bulk(a) * (swelling_rate * w * dilatation + swelling * (change(2) - swelling_rate))
-    energy = 2 * shear(a) * square * (1 - u)**2 + bulk(a) * swelling**2
-    energy_rate = 2 * shear(a) * (1 - u) * (change(1) * (1 - u) - 2 * square * rate%u) &
-      + 2 * bulk(a) * swelling * swelling_rate
+      + held_rate * w * dilatation + held * (change(2) - swelling_rate)
+    cavitation = 0
+    if (b > reached) cavitation = bulk(a) * onsets(a)**2
 
     g = work(a) * width_ratios(a) / exponents(a)
     ! The bound changes no result. It prevents underflow, which some hosts trap.
-    fall = min((share * plastic / b + energy * (b - reached) / b**2) / g, 300d0)
-    work_rate = (share_rate * plastic + share * plastic_rate) / b &
-      + energy_rate * (b - reached) / b**2 &
-      + (energy * (2 * reached / b - 1) - share * plastic) * b_rate / b**2
+    fall = min((share * plastic + cavitation * (b - reached)) / g, 300d0)
+    work_rate = share_rate * plastic + share * plastic_rate + cavitation * b_rate
     if ((1 - old(at_damage)) * exp(-fall) <= min_integrity) work_rate = 0
-    log_rate = -work_rate / g - b_rate / b
+    log_rate = -work_rate / g
   end subroutine soften
 
-  ! The trapezoidal rule for stress : d(plastic strain) - e L e / 2 d(integrity).
+  ! inv(L) stress, for the elastic strain e.
+  recursive function relative_stress(e, state) result(found)
+    real(dp), intent(in) :: e(n), state(part_size)
+    real(dp) :: found(n), cavities
+
+    cavities = third * max(sum(e(1:3)), 0d0) * state(at_overstrain) / (1 + state(at_overstrain))
+    found = (1 - state(at_damage)) * (e - cavities * unit_tensor)
+  end function relative_stress
+
+  ! The trapezoidal rule, for the plastic work and for what the loss of stiffness releases.
   recursive function resin_dissipation(a, previous, strain, old, new) result(lost)
     integer, intent(in) :: a
     real(dp), intent(in) :: previous(n), strain(n), old(part_size), new(part_size)
-    real(dp) :: lost, before, after, first(n), last(n), flow(n), stress(n), released, plastic
+    real(dp) :: lost, first(n), last(n), flow(n), before(n), released, plastic
 
-    before = (1 - old(at_damage)) / (1 + old(at_overstrain))
-    after = (1 - new(at_damage)) / (1 + new(at_overstrain))
     first = previous - old(at_plastic_strain:at_plastic_strain + n - 1)
     last = strain - new(at_plastic_strain:at_plastic_strain + n - 1)
     ! The first inelastic step leaves the elastic range near where it ends, not where it began.
     if (old(at_equivalent_plastic_strain) == 0 .and. old(at_damage) == 0) then
-      first = last / (1 + new(at_overstrain))
+      first = relative_stress(last, new)
     end if
     flow = new(at_plastic_strain:at_plastic_strain + n - 1) &
       - old(at_plastic_strain:at_plastic_strain + n - 1)
-    stress = times(elastic(:, :, a), last)
-    released = 0.5d0 * (before - after) * sum(stress * first)
-    plastic = 0.5d0 * after * sum(stress * flow)
-    stress = times(elastic(:, :, a), first)
-    plastic = plastic + 0.5d0 * before * sum(stress * flow)
-    lost = max(released, 0d0) + max(plastic, 0d0)
+    before = relative_stress(first, old)
+    plastic = sum(times(elastic(:, :, a), before + relative_stress(last, new)) * flow)
+    released = sum(times(elastic(:, :, a), before - relative_stress(first, new)) * last)
+    lost = 0.5d0 * (max(released, 0d0) + max(plastic, 0d0))
   end function resin_dissipation
 end module eb_${layout}_resin

@@ -20,7 +20,8 @@ module eb_${layout}_system
     ! The temperature above the one at which the ply is free of stress.
     real(dp) :: heating
     ! The strain that each partition's law was last given, and what it gave.
-    real(dp) :: law_strain(n, parts), law_tangent(n, n, parts), eigenstrain(n, parts), secant(parts)
+    real(dp) :: law_strain(n, parts), law_tangent(n, n, parts), eigenstrain(n, parts)
+    real(dp) :: secant(2, parts)
     ! The trial state of the partitions that are evolving.
     real(dp) :: new(part_size, parts)
     ! 1 - r, or 0 before localisation.
@@ -63,7 +64,7 @@ contains
     real(dp), intent(in) :: strain(n), old(part_size, parts)
     type(workspace), intent(inout) :: work
     logical :: stays, evolving, converged
-    real(dp) :: x(padded), local(n), elastic_part(n), secant
+    real(dp) :: x(padded), local(n), elastic_part(n), secant(2)
     integer :: a
 
     x = 0
@@ -104,13 +105,13 @@ contains
       if (old(at_equivalent_plastic_strain, a) == 0 .and. old(at_damage, a) == 0) then
         if (stays_virgin(a, local)) then
           work%evolving(a) = .false.
-          work%secant(a) = 1
+          work%secant(:, a) = 1
           work%eigenstrain(:, a) = 0
           cycle
         end if
       end if
       call respond(a, local, old(:, a), work%new(:, a), elastic_part, work%law_tangent(:, :, a), &
-        work%evolving(a), work%secant(a), converged)
+        work%evolving(a), work%secant(:, a), converged)
       if (.not. converged) then
         norm = never
         return
@@ -131,7 +132,7 @@ contains
     integer, intent(in) :: a
     logical :: active
 
-    active = work%evolving(a) .or. work%secant(a) /= 1
+    active = work%evolving(a) .or. any(work%secant(:, a) /= 1)
   end function is_active
 
   ! Add the strains that follow from an eigenstrain in partition a.

@@ -37,7 +37,7 @@ contains
     do a = 1, parts
       if (.not. is_cracking(old, work, a)) cycle
       cracking = .true.
-      call add_unloading(a, work%law_strain(:, a), work%secant(a), amount, &
+      call add_unloading(a, work%law_strain(:, a), work%secant(:, a), amount, &
         work%law_tangent(:, :, a))
     end do
   end subroutine damp
@@ -152,7 +152,7 @@ contains
         do a = 1, parts
           if (.not. is_active(work, a)) cycle
           work%law_tangent(:, :, a) = (1 - share) * work%law_tangent(:, :, a)
-          call add_unloading(a, work%law_strain(:, a), work%secant(a), share, &
+          call add_unloading(a, work%law_strain(:, a), work%secant(:, a), share, &
             work%law_tangent(:, :, a))
         end do
         answer = solve(work, .false., .false.)

@@ -61,8 +61,9 @@ def automatic_model(training: TrainingSet, count: int) -> ReducedModel:
 
 
 def first_model(training: TrainingSet, count: int) -> ReducedModel:
-    """A real resin's model with no search and no cracks, which is good up to its peaks."""
-    return training.model(count, Candidate((), training.seed))
+    """A real resin's model with no search."""
+    cracks = tuple(range(len(training.basis.cracks)))[:NEEDED_CUTS]
+    return training.model(count, Candidate(cracks, training.seed))
 
 
 def _score(
