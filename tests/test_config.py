@@ -67,7 +67,7 @@ def test_numbers_and_keys_as_typed(read, encoding):
         ("matrix: {nu: 0,35}", "use a decimal point"),
         ("matrix: 3501-6", "1000:1 model"),
         ("cell: {kind: hexagonal, fibre_diameter: 7, fibre_fraction: 0.6}\nmatrix: MY750", "in mm"),
-        ("fibre: IM7", "no preset 'IM7'"),
+        ("fibre: IM8", "no preset 'IM8'"),
         ("matrix: {curve: resin.csv}", "needs nu and fracture_energy"),
         ("fibre: AS4\nunits: {stress: bar}", "cannot be converted"),
         ("model: {partitions: 1000}", "MB"),
@@ -89,7 +89,7 @@ def test_mistakes_get_one_line_that_names_the_file(read, text, cause):
 def test_a_whole_material_inherits_nothing(read):
     text = "matrix: {E: 3350, nu: 0.35, damage_strain: %r, fracture_energy: 20}" % (80 / 3350)
     assert plan.materials(read(text))["matrix"] == BRITTLE
-    assert plan.materials(read("matrix: {preset: my750, fracture_energy: 20}"))["matrix"] == EPOXY
+    assert plan.materials(read("matrix: {preset: my750, hardening: 300, fracture_energy: 20}"))["matrix"] == EPOXY
 
 
 def test_likely_slips_are_doubted(read):

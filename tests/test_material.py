@@ -128,8 +128,12 @@ def test_bad_materials_name_the_cause(arguments, cause):
 
 
 def test_presets_take_changes():
-    assert eb.preset("my750", fracture_energy=20) == EPOXY
+    assert eb.preset("my750", hardening=300, fracture_energy=20) == EPOXY
     assert eb.preset("MY750", yield_stress=None, fracture_energy=20) == BRITTLE
-    assert eb.preset("Silenka", strength_L=None) == GLASS
+    assert eb.preset("Silenka", strength_L=None, expansion=None, misalignment=None) == GLASS
     with pytest.raises(ValueError, match="AS4, T300"):
-        eb.preset("IM7")
+        eb.preset("IM8")
+    weak = eb.preset("8552", interface={"strength": 30}, compression_yield_stress=150)
+    assert (weak.interface.strength, weak.interface.shear_strength) == (30, 80)
+    assert (weak.compression_yield_stress, weak.hardening) == (150, eb.preset("8552").hardening)
+    assert eb.preset("8552", cavitation_stress=50).damage_strain is None

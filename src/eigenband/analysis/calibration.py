@@ -14,6 +14,7 @@ from eigenband.analysis.datasheet import (
     STRENGTHS,
     TOUGHNESS,
     Datasheet,
+    check_kinking,
     check_strains,
     read_datasheet,
     wanted_shear_curve,
@@ -139,6 +140,7 @@ def calibrate_cell(
     moduli = cell_constants(cell)
     _refuse(wanted, moduli, REFUSED)
     check_strains(targets, moduli)
+    check_kinking(targets, moduli["G_LT"])
 
     fit = None
     if _fits_resin(targets):

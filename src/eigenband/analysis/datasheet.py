@@ -101,6 +101,15 @@ def check_strains(targets: Mapping[str, float], moduli: Mapping[str, float]) -> 
             )
 
 
+def check_kinking(targets: Mapping[str, float], modulus: float) -> None:
+    """Refuse an X_c above the shear modulus, at which even straight fibres buckle (Rosen 1965)."""
+    if targets.get("X_c", 0) >= modulus:
+        raise InputError(
+            f"X_c is {targets['X_c']:g}, but even straight fibres buckle at the ply's G_LT of "
+            f"{modulus:.4g}. Check both values."
+        )
+
+
 def _curve(given: PathLike | ArrayLike, stress_unit: str) -> tuple[Floats, Floats]:
     """From rest up to the peak."""
     if isinstance(given, str | os.PathLike):

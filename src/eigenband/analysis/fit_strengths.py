@@ -37,7 +37,7 @@ CURVE_ROUNDS = 6
 SMOOTHING = 0.01  # the misfit, as a share of S_LT, that a kink of the same size is worth
 LEAST_RISE = 0.002  # from knot to knot, as a share of S_LT; a flat curve has no unique strain field
 RATIOS = (1.1, 4.0)  # of the yield stresses. Resins show 1.1 to 1.5, and brittle ones break at 3.6
-BOND_RANGE = (0.05, 4.0)  # a bond's strengths, as multiples of the ply's that they govern
+BOND_RANGE = (0.2, 4.0)  # a bond's strengths, as multiples of the ply's that they govern
 UNBREAKABLE = 100.0  # likewise
 # The unbroken ply passes a strength by this much, so that the bond has something to decide.
 SHEAR_MARGIN = 0.012

@@ -10,7 +10,8 @@ The tractions are E opening, E hoop / 2 and E axial / 2, times the integrity
     exp(-r (load - 1)) / pressed load
 
 The load is the root of the summed squares of the undamaged tractions over their strengths. In the
-pressed load, friction times the pressure is added to the shear strengths. r makes the area under the
+pressed load, friction times the pressure is added to the axial strength, and the hoop strength grows
+in proportion. r makes the area under the
 curve the fracture energy, which is linear in the share that sliding has of the stored energy. A
 closed interface carries pressure as an intact one does.
 
@@ -41,7 +42,7 @@ PARAMETERS = (
     Field("strength", "in opening"),
     Field("hoop_strength", "in sliding around the fibre"),
     Field("axial_strength", "in sliding along it"),
-    Field("friction", "what a unit of pressure adds to those two"),
+    Field("friction", "what a unit of pressure adds to the last"),
     Field("energy", "the fracture energy in opening, over the thickness"),
     Field("shear_energy", "the same in sliding"),
     Field("brittleness", "the share of the first that is stored at the onset"),
@@ -164,10 +165,10 @@ def _envelope(
         return 0.0, 1.0, (0.0, 0.0, 0.0)
     load = math.sqrt(square)
     grip = parameters.friction * modulus if opening < 0 else 0.0
-    hoop_strength = parameters.hoop_strength - grip * opening
     axial_strength = parameters.axial_strength - grip * opening
-    pressed_around = (0.5 * modulus / hoop_strength) ** 2
-    pressed_along = (0.5 * modulus / axial_strength) ** 2
+    relief = (parameters.axial_strength / axial_strength) ** 2
+    pressed_around = relief * around
+    pressed_along = relief * along
     pressed = normal * gap**2 + pressed_around * hoop + pressed_along * axial
 
     sliding = 0.25 * parameters.modulus * (hoop + axial)
@@ -185,7 +186,7 @@ def _envelope(
     by_stored = -(load - 1) * (2 + r) / rest - by_energy * extra * sliding / stored**2
     by_slip = 0.25 * parameters.modulus * (by_stored + by_energy * extra / stored)
     by_pressed = -0.5 / pressed
-    by_grip = pressed_around * hoop / hoop_strength + pressed_along * axial / axial_strength
+    by_grip = (pressed_around * hoop + pressed_along * axial) / axial_strength
     by_opening = gap * (2 * normal * (by_square + by_pressed) + parameters.modulus * by_stored)
     rates = (
         by_opening + 2 * by_pressed * grip * by_grip,

@@ -20,7 +20,7 @@ class Interface:
         strength: The normal traction at which it opens.
         shear_strength: The shear traction at which it slides along the fibre.
         hoop_strength: The same around the fibre; `shear_strength` if left out.
-        friction: What a unit of pressure adds to both shear strengths.
+        friction: What a unit of pressure adds to `shear_strength`; `hoop_strength` grows in proportion.
         energy: Per unit area, in opening.
         shear_energy: Per unit area, in sliding.
     """

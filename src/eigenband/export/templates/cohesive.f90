@@ -97,7 +97,7 @@ contains
     integer, intent(in) :: a
     real(dp), intent(in) :: opening, hoop, axial
     real(dp), intent(out) :: load, integrity, rates(3)
-    real(dp) :: scaled, gap, normal, around, along, square, grip, held_hoop, held_axial
+    real(dp) :: scaled, gap, normal, around, along, square, grip, held_axial
     real(dp) :: pressed_around, pressed_along, pressed, sliding, stored, extra, toughness, rest, r
     real(dp) :: by_energy, by_square, by_stored, by_slip, by_pressed, by_grip
 
@@ -113,10 +113,9 @@ contains
     if (square <= 1) return
     load = sqrt(square)
     grip = merge(friction(a) * scaled, 0d0, opening < 0)
-    held_hoop = hoop_strength(a) - grip * opening
     held_axial = axial_strength(a) - grip * opening
-    pressed_around = (0.5d0 * scaled / held_hoop)**2
-    pressed_along = (0.5d0 * scaled / held_axial)**2
+    pressed_around = (axial_strength(a) / held_axial)**2 * around
+    pressed_along = (axial_strength(a) / held_axial)**2 * along
     pressed = normal * gap**2 + pressed_around * hoop + pressed_along * axial
 
     sliding = 0.25d0 * modulus(a) * (hoop + axial)
@@ -137,7 +136,7 @@ contains
     by_stored = -(load - 1) * (2 + r) / rest - by_energy * extra * sliding / stored**2
     by_slip = 0.25d0 * modulus(a) * (by_stored + by_energy * extra / stored)
     by_pressed = -0.5d0 / pressed
-    by_grip = pressed_around * hoop / held_hoop + pressed_along * axial / held_axial
+    by_grip = (pressed_around * hoop + pressed_along * axial) / held_axial
     rates(1) = gap * (2 * normal * (by_square + by_pressed) + modulus(a) * by_stored) &
       + 2 * by_pressed * grip * by_grip
     rates(2) = by_slip + by_square * around + by_pressed * pressed_around
