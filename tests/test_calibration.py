@@ -12,7 +12,13 @@ from eigenband.analysis.datasheet import read_datasheet, wanted_shear_curve
 COMPONENTS = ["11", "22", "33", "23", "13", "12"]
 CARBON = {"E_L": 162100, "E_T": 8960, "G_LT": 4690, "nu_LT": 0.316}
 CARBON |= {"X_t": 2559, "X_c": 1731, "Y_t": 64.1, "Y_c": 286, "S_LT": 91.1}
-TESTS = {"X_t": (2, 0.03), "X_c": (2, -0.03), "Y_t": (0, 0.03), "Y_c": (0, -0.08), "S_LT": (4, 0.05)}
+TESTS = {
+    "X_t": (2, 0.03),
+    "X_c": (2, -0.03),
+    "Y_t": (0, 0.03),
+    "Y_c": (0, -0.08),
+    "S_LT": (4, 0.05),
+}
 # A curve of Ramberg and Osgood that fails at 3.5 %.
 STRESS = np.linspace(0, 85, 30)
 CURVE = np.column_stack([STRESS / 5000 + 0.018 * (STRESS / 85) ** 5, STRESS])
@@ -72,11 +78,18 @@ def test_the_ply_is_saved_and_exported(ply, tmp_path):
 
 def test_a_config_in_other_units_fits_a_curve_from_plain_materials(tmp_path):
     call(tmp_path, "eigenband", "init", ".")
-    rows = "".join(f"{100 * strain:.4f};{stress:.3f}\r\n".replace(".", ",") for strain, stress in CURVE)
+    rows = "".join(
+        f"{100 * strain:.4f};{stress:.3f}\r\n".replace(".", ",") for strain, stress in CURVE
+    )
     (tmp_path / "shear.csv").write_text("Shear strain (%);Shear stress (MPa)\r\n" + rows, "utf-16")
     config = {
         "units": {"stress": "GPa"},
-        "cell": {"kind": "square", "fibre_diameter": 0.007, "fibre_fraction": 0.55, "mesh_size": 7e-4},
+        "cell": {
+            "kind": "square",
+            "fibre_diameter": 0.007,
+            "fibre_fraction": 0.55,
+            "mesh_size": 7e-4,
+        },
         "fibre": {"E": 74, "nu": 0.2},
         "matrix": {"E": 3.35, "nu": 0.35},
         "model": {"partitions": 16},
@@ -87,13 +100,19 @@ def test_a_config_in_other_units_fits_a_curve_from_plain_materials(tmp_path):
     call(tmp_path, *SNAKEMAKE, *arguments)
     ply = eb.open_model(tmp_path / "results/models/auto.nc")
     strain, stress = uniaxial(ply, 4, 0.04)
-    assert np.interp(CURVE[1:, 0], strain[:, 4], stress) == pytest.approx(STRESS[1:] / 1e3, abs=0.05 * 0.085)
-    assert [read_back(ply, name) for name in ("X_c", "Y_t")] == pytest.approx([0.7, 0.045], rel=0.03)
+    assert np.interp(CURVE[1:, 0], strain[:, 4], stress) == pytest.approx(
+        STRESS[1:] / 1e3, abs=0.05 * 0.085
+    )
+    assert [read_back(ply, name) for name in ("X_c", "Y_t")] == pytest.approx(
+        [0.7, 0.045], rel=0.03
+    )
     card = pd.read_csv(tmp_path / "results/tables/ply_card.csv", index_col="property")
     assert card.loc["Y_t", "measured"] == 0.045
     assert "shear_curve" in (tmp_path / "results/tables/calibration.csv").read_text()
     assert not planned(tmp_path, *arguments)
-    (tmp_path / "shear.csv").write_text("strain (%),stress (MPa)\n" + "0,0\n.5,25\n1,45\n2,65\n3,70\n4,72\n")
+    (tmp_path / "shear.csv").write_text(
+        "strain (%),stress (MPa)\n" + "0,0\n.5,25\n1,45\n2,65\n3,70\n4,72\n"
+    )
     assert "build_automatic" in planned(tmp_path, *arguments)
 
 
@@ -131,7 +150,9 @@ def test_the_measured_plies_are_predicted_within_a_fifth(tmp_path):
 )
 def test_a_datasheet_that_cannot_be_met_is_refused_by_name(changes, message):
     with pytest.raises(ValueError, match=message):
-        eb.calibrate_ply(**{"fibre": "IM7", "matrix": "8552", "fibre_fraction": 0.573} | CARBON | changes)
+        eb.calibrate_ply(
+            **{"fibre": "IM7", "matrix": "8552", "fibre_fraction": 0.573} | CARBON | changes
+        )
 
 
 def test_an_unmeasured_shear_curve_has_the_modulus_the_offset_and_the_strength():

@@ -89,7 +89,12 @@ def test_mistakes_get_one_line_that_names_the_file(read, text, cause):
 def test_a_whole_material_inherits_nothing(read):
     text = "matrix: {E: 3350, nu: 0.35, damage_strain: %r, fracture_energy: 20}" % (80 / 3350)
     assert plan.materials(read(text))["matrix"] == BRITTLE
-    assert plan.materials(read("matrix: {preset: my750, hardening: 300, fracture_energy: 20}"))["matrix"] == EPOXY
+    assert (
+        plan.materials(read("matrix: {preset: my750, hardening: 300, fracture_energy: 20}"))[
+            "matrix"
+        ]
+        == EPOXY
+    )
 
 
 def test_likely_slips_are_doubted(read):
@@ -109,7 +114,7 @@ def test_presets_follow_the_units(read):
         matrix.damage_strain,
         plan.measured_ply(study)["Y_t"],
     )
-    assert found == pytest.approx((225e9, 0.2, 90, 69 / 4200, 48e6))
+    assert found == pytest.approx((225e9, 0.2, 90, 0.017, 48e6))
 
 
 def test_a_fibre_fraction_sets_the_square_cell(read):

@@ -20,7 +20,13 @@ from eigenband.validation.measured import WWFE, measured_ply
 MEASURED = Path(__file__).parents[2] / "shared/data/measured"
 GLASS = eb.Material(E=74000, nu=0.2, expansion=5e-6)
 ELASTIC = eb.Material(E=3350, nu=0.35, expansion=58e-6)
-BOND = {"strength": 40, "shear_strength": 60, "hoop_strength": 50, "energy": 0.01, "shear_energy": 0.03}
+BOND = {
+    "strength": 40,
+    "shear_strength": 60,
+    "hoop_strength": 50,
+    "energy": 0.01,
+    "shear_energy": 0.03,
+}
 SIDE = 0.008
 FREE = dict.fromkeys(COMPONENTS, 0)
 
@@ -68,7 +74,12 @@ def test_a_curved_quadratic_interface_has_the_circle_s_length():
     def ring(inner, outer, k):
         a, b = np.pi / 8 * np.array([k, k + 1])
         polar = [(inner, a), (outer, a), (outer, b), (inner, b)]
-        polar += [((inner + outer) / 2, a), (outer, (a + b) / 2), ((inner + outer) / 2, b), (inner, (a + b) / 2)]
+        polar += [
+            ((inner + outer) / 2, a),
+            (outer, (a + b) / 2),
+            ((inner + outer) / 2, b),
+            (inner, (a + b) / 2),
+        ]
         return [(r * np.cos(t), r * np.sin(t)) for r, t in polar]
 
     nodes = np.reshape([ring(*radii, k) for radii in ((1, 2), (2, 3)) for k in range(16)], (-1, 2))
@@ -103,7 +114,9 @@ def isotropic(material):
 
 @pytest.mark.parametrize("kind", ["DNS", "F1-M4", 8])
 def test_the_expansion_obeys_levin(kind):
-    matrix = replace(ELASTIC, yield_stress=80, compression_yield_stress=120, stress_free_temperature=60)
+    matrix = replace(
+        ELASTIC, yield_stress=80, compression_yield_stress=120, stress_free_temperature=60
+    )
     cell = eb.square_cell(SIDE, 0.0068, GLASS, matrix, SIDE / 12)
     subject = cell if kind == "DNS" else eb.reduce(cell, kind)
     stiffness = eb.simulate(subject, 1e-6 * np.eye(6)).stress.values / 1e-6
@@ -124,7 +137,7 @@ def test_cure_stress_brings_yield_forward(tmp_path, partitions):
     cell = layers(tmp_path, eb.Material(E=1e9, nu=0.2, expansion=0), matrix)
     subject = cell if partitions is None else eb.reduce(cell, partitions)
     cure = 3350 * 58e-6 * 100 / 0.65
-    strain, stress, run = uniaxial(subject, "13", 0.015, 300)
+    _, stress, run = uniaxial(subject, "13", 0.015, 300)
     first = np.flatnonzero(run.dissipated > 1e-12)[0]
     assert stress[first - 1] < np.sqrt((60**2 - cure**2) / 3) < stress[first]
 
@@ -141,11 +154,16 @@ def test_a_cure_that_yields_leaves_the_ply_at_rest():
 
 @pytest.mark.parametrize(
     ("subject", "change", "message"),
-    [(eb.Material(E=1, nu=0.3), 5, "expansion of every phase"), (ELASTIC, [1, 2], "each of the 1 rows")],
+    [
+        (eb.Material(E=1, nu=0.3), 5, "expansion of every phase"),
+        (ELASTIC, [1, 2], "each of the 1 rows"),
+    ],
 )
 def test_a_temperature_that_cannot_be_used_is_refused(subject, change, message):
     with pytest.raises(ValueError, match=message):
-        eb.simulate(eb.square_cell(1, 0.8, GLASS, subject, 1), np.zeros((1, 6)), temperature_change=change)
+        eb.simulate(
+            eb.square_cell(1, 0.8, GLASS, subject, 1), np.zeros((1, 6)), temperature_change=change
+        )
 
 
 @pytest.mark.parametrize("partitions", [None, 4])
@@ -156,9 +174,13 @@ def test_layers_kink_as_budiansky_found(tmp_path, partitions):
     subject = cell if partitions is None else eb.reduce(cell, partitions)
     tau = 90 / np.sqrt(3)
     gamma = tau * (1.35 / 3350 + 1.2 / 230000)
-    assert uniaxial(subject, "33", -0.012, 400)[1].min() == pytest.approx(-tau / (gamma + np.radians(2)), rel=0.02)
+    assert uniaxial(subject, "33", -0.012, 400)[1].min() == pytest.approx(
+        -tau / (gamma + np.radians(2)), rel=0.02
+    )
     resin = min(90, 3350 * 3000 / 230000)
-    assert uniaxial(subject, "33", 0.02, 400)[1].max() == pytest.approx((3000 + resin) / 2, rel=0.02)
+    assert uniaxial(subject, "33", 0.02, 400)[1].max() == pytest.approx(
+        (3000 + resin) / 2, rel=0.02
+    )
 
 
 @pytest.mark.parametrize(("name", "end"), [("11", 0.012), ("11", -0.04), ("13", 0.03)])
@@ -170,7 +192,9 @@ def test_the_automatic_model_has_the_strength_of_the_dns(cell, model, name, end)
 def test_compression_raises_the_shear_strength(cell, model):
     for subject in (cell, model):
         pressed = {"11": -60 * np.minimum(np.arange(1, 41) / 10, 1)}
-        plain, raised = (uniaxial(subject, "13", 0.03, 40, **more)[1].max() for more in ({}, pressed))
+        plain, raised = (
+            uniaxial(subject, "13", 0.03, 40, **more)[1].max() for more in ({}, pressed)
+        )
         assert raised > 1.05 * plain
 
 
@@ -179,9 +203,13 @@ def test_a_cured_model_balances_its_energy(model):
     strain = ramp([0.02, -0.01, 0, 0, 0.03, 0.01], 1500) @ STRAIN_TO_MANDEL.T
     stress, dissipated = np.empty_like(strain), np.empty(len(strain))
     assert point.follow(strain, stress, dissipated) == len(strain)
-    done = np.trapezoid(np.vstack([0 * stress[0], stress]), np.vstack([0 * strain[0], strain]), axis=0)
+    done = np.trapezoid(
+        np.vstack([0 * stress[0], stress]), np.vstack([0 * strain[0], strain]), axis=0
+    )
     assert (np.diff(dissipated) >= 0).all()
-    assert dissipated[-1] + point.stored_energy(strain[-1:])[0] == pytest.approx(done.sum(), rel=0.01)
+    assert dissipated[-1] + point.stored_energy(strain[-1:])[0] == pytest.approx(
+        done.sum(), rel=0.01
+    )
 
 
 def test_free_components_agree_with_stresses_that_are_iterated_on(model):
@@ -224,4 +252,6 @@ def test_the_measured_plies_are_those_of_the_source():
     columns = {"Xt_MPa": "X_t", "Xc_MPa": "X_c", "Yt_MPa": "Y_t", "Yc_MPa": "Y_c", "S_MPa": "S_LT"}
     ours = pd.DataFrame([measured_ply(*pair) for pair in WWFE])
     assert (table[list(columns)].values == ours[list(columns.values())].values).all()
-    assert 1e3 * table[["E1_GPa", "E2_GPa", "G12_GPa"]].values == pytest.approx(ours[["E_L", "E_T", "G_LT"]].values)
+    assert 1e3 * table[["E1_GPa", "E2_GPa", "G12_GPa"]].values == pytest.approx(
+        ours[["E_L", "E_T", "G_LT"]].values
+    )

@@ -18,7 +18,13 @@ G, K = E / (2 * (1 + NU)), E / (3 * (1 - 2 * NU))
 KNOTS = np.append(0, np.geomspace(1e-5, 0.2, 400))
 DAMAGE = {"cavitation_stress": 30, "ductile_strain": 0.1, "fracture_energy": 0.09}
 WIDTH = 1e-3
-BOND = {"strength": 50, "shear_strength": 80, "hoop_strength": 70, "energy": 2e-3, "shear_energy": 6e-3}
+BOND = {
+    "strength": 50,
+    "shear_strength": 80,
+    "hoop_strength": 70,
+    "energy": 2e-3,
+    "shear_energy": 6e-3,
+}
 
 
 def in_tension(ep):
@@ -155,7 +161,9 @@ def test_damage_strain_is_where_a_tension_test_breaks():
     resin = epoxy(damage_strain=in_tension(ep) / E + ep, fracture_energy=0.09)
     for share, cracks in ((0.98, False), (1.02, True)):
         elastic, point = in_tension(share * ep) / E, Point(resin)
-        point.commit([elastic + share * ep, *[-NU * elastic - NU_PLASTIC * share * ep] * 2, 0, 0, 0])
+        point.commit(
+            [elastic + share * ep, *[-NU * elastic - NU_PLASTIC * share * ep] * 2, 0, 0, 0]
+        )
         assert (point.old[2] > 0) == cracks
 
 

@@ -30,7 +30,13 @@ from eigenband.cells.bonding import bonded
 from eigenband.cells.cell import Cell
 from eigenband.cells.generated import hexagonal_cell
 from eigenband.materials.hardening import segments_at
-from eigenband.materials.material import Material, cavitation_stress, feels_pressure, flows_or_cracks, yield_curves
+from eigenband.materials.material import (
+    Material,
+    cavitation_stress,
+    feels_pressure,
+    flows_or_cracks,
+    yield_curves,
+)
 from eigenband.materials.presets import as_real_resin, preset_in_units
 from eigenband.materials.units import unit_factors
 from eigenband.ply.kinking import with_kinking
@@ -41,11 +47,12 @@ from eigenband.reduction.trained.search import automatic_model, first_model
 from eigenband.reduction.trained.training_set import TrainingSet
 
 FIBRE_DIAMETER = 0.007  # mm, as most carbon fibres have. The fitted bond makes up for any other
+PILOTS = 2  # a model knows only the failures that it was trained on, and the first fit changes them
 PILOT_RUNS = 6  # a coupon's tests in tension, compression and shear
 BOND_ROUNDS = 3
 FIBRE_STRAIN = 0.02  # at which a fibre without a strength is assumed to break
-# A miss above its tolerance is a warning, and one above REFUSED an error. The pilot model is rough, and
-# errs on the strong side, so only a shortfall above HOPELESS ends the fit there.
+# A miss above its tolerance is a warning, and one above REFUSED an error. The pilot model is rough,
+# and errs on the strong side, so only a shortfall above HOPELESS ends the fit there.
 TOLERANCES = dict.fromkeys(MODULI, 0.02) | dict.fromkeys(STRENGTHS, 0.03) | {"shear_curve": 0.05}
 REFUSED = 0.1
 HOPELESS = 0.25
@@ -77,10 +84,10 @@ def calibrate_ply(
     stress_unit: str = "MPa",
     length_unit: str = "mm",
 ) -> ReducedModel:
-    """Fit the constituents of a hexagonal cell to a ply's datasheet, and return its reduced model.
+    """Fit the constituents of a hexagonal cell to a ply's datasheet; return its reduced model.
 
-    Any datasheet value may be left out. `calibration` of the result lists each target beside what was
-    reached and each constant beside its start, and `materials` holds the fitted constituents.
+    Any datasheet value may be left out. `calibration` of the result lists each target beside what
+    was reached and each constant beside its start, and `materials` holds the fitted constituents.
 
     Args:
         fibre: A preset's name or a `Material`, from which the fit starts.
@@ -96,7 +103,8 @@ def calibrate_ply(
         Y_c: That in compression, as a positive number.
         S_LT: The shear stress at 5 % of strain, or at failure if that comes first.
         shear_curve: A file, or rows of (engineering shear strain, stress).
-        G_Ic: The ply's fracture energy along the fibre in opening. The four are kept with the model.
+        G_Ic: The ply's fracture energy along the fibre in opening. The four are kept with the
+            model.
         G_IIc: The same in sliding.
         G_Xt: The fracture energy across the fibre in tension.
         G_Xc: The same in compression.
@@ -124,7 +132,9 @@ def calibrate_ply(
     if fibre_diameter is None:
         fibre_diameter = FIBRE_DIAMETER * unit_factors(stress_unit, length_unit)[1]
     cell = hexagonal_cell(fibre_diameter, fibre_fraction, phases["fibre"], phases["matrix"])
-    return calibrate_cell(cell, sheet, partitions, whole_number("seed", seed), stress_unit, length_unit)
+    return calibrate_cell(
+        cell, sheet, partitions, whole_number("seed", seed), stress_unit, length_unit
+    )
 
 
 def calibrate_cell(
@@ -146,12 +156,19 @@ def calibrate_cell(
     if _fits_resin(targets):
         notify(logger, "Calibration, 2 of 4: a first fit of the strengths, on a rough model")
         fit = StrengthFit(cell, targets, wanted_shear_curve(sheet, moduli["G_LT"]), moduli)
-        pilot = first_model(TrainingSet(_with_resin(cell, fit), seed, PILOT_RUNS), DEFAULT_PARTITIONS)
-        fit.sweep(pilot)
-        fit.sweep(pilot)
-        across = {name: targets[name] for name in ("Y_t", "Y_c", "S_LT") if name in targets}
+        for _ in range(PILOTS):
+            training = TrainingSet(_with_resin(cell, fit), seed, PILOT_RUNS)
+            pilot = first_model(training, DEFAULT_PARTITIONS)
+            fit.sweep(pilot)
+        across: dict[str, float] = {
+            name: targets[name] for name in ("Y_t", "Y_c", "S_LT") if name in targets
+        }
         reached = _strengths(fit.model(pilot), across)
-        _refuse({name: value for name, value in across.items() if value > reached[name]}, reached, HOPELESS)
+        _refuse(
+            {name: value for name, value in across.items() if value > reached[name]},
+            reached,
+            HOPELESS,
+        )
         cell = _with_resin(cell, fit)
 
     notify(logger, "Calibration, 3 of 4: training the model, which takes a minute or two")
@@ -181,7 +198,9 @@ def check_constituents(phases: Mapping[str, Material]) -> None:
         raise InputError("A datasheet is fitted in a cell of two phases, named fibre and matrix.")
     fibre, matrix = phases["fibre"], phases["matrix"]
     if flows_or_cracks(fibre) or fibre.interface or matrix.strength_L or matrix.E_T:
-        raise InputError("fibre must be elastic and matrix isotropic; check that they are not swapped.")
+        raise InputError(
+            "fibre must be elastic and matrix isotropic; check that they are not swapped."
+        )
 
 
 def _completed(cell: Cell, targets: Mapping[str, float], stress: str, length: str) -> Cell:
@@ -192,7 +211,9 @@ def _completed(cell: Cell, targets: Mapping[str, float], stress: str, length: st
         fibre = replace(fibre, strength_L=FIBRE_STRAIN * fibre.E)
     if _fits_resin(targets):
         matrix = as_real_resin(matrix, stress, length)
-    return replace(cell, phases={name: fibre if name == "fibre" else matrix for name in cell.phases})
+    return replace(
+        cell, phases={name: fibre if name == "fibre" else matrix for name in cell.phases}
+    )
 
 
 def _strengths(model: ReducedModel, targets: Mapping[str, float]) -> dict[str, float]:
@@ -206,21 +227,33 @@ def _strengths(model: ReducedModel, targets: Mapping[str, float]) -> dict[str, f
 
 def _refuse(targets: Mapping[str, float], reached: Mapping[str, float], limit: float) -> None:
     misses = {name: abs(reached[name] / value - 1) for name, value in targets.items()}
-    if wrong := sorted((name for name in misses if not misses[name] <= limit), key=lambda k: -misses[k]):
-        found = "; ".join(f"{k} is {targets[k]:g}, and the nearest is {reached[k]:.4g}" for k in wrong)
+    if wrong := sorted(
+        (name for name in misses if not misses[name] <= limit), key=lambda k: -misses[k]
+    ):
+        found = "; ".join(
+            f"{k} is {targets[k]:g}, and the nearest is {reached[k]:.4g}" for k in wrong
+        )
         raise InputError(
-            f"No physical constituents near the given ones make this ply: {found}. Check the values, "
-            "their unit and fibre_fraction, start from another fibre or resin, or leave a value out."
+            f"No physical constituents near the given ones make this ply: {found}. Check the "
+            "values, their unit and fibre_fraction, start from another fibre or resin, or leave a "
+            "value out."
         )
 
 
-def _reported(model: ReducedModel, sheet: Datasheet, starts: Mapping[str, Material]) -> ReducedModel:
+def _reported(
+    model: ReducedModel, sheet: Datasheet, starts: Mapping[str, Material]
+) -> ReducedModel:
     """The model with its report and its datasheet, once no miss is too large."""
     targets = sheet.targets
     reached = engineering_constants(model.stiffness.values) | _strengths(model, targets)
     _refuse(targets, reached, REFUSED)
     rows: list[dict[str, Any]] = [
-        {"name": name, "target": targets[name], "reached": reached[name], "error": reached[name] / targets[name] - 1}
+        {
+            "name": name,
+            "target": targets[name],
+            "reached": reached[name],
+            "error": reached[name] / targets[name] - 1,
+        }
         for name in (*MODULI, *STRENGTHS)
         if name in targets
     ]
@@ -231,15 +264,17 @@ def _reported(model: ReducedModel, sheet: Datasheet, starts: Mapping[str, Materi
         miss = np.abs(np.interp(strain, curve[0], curve[1]) - stress).max() / targets["S_LT"]
         if miss > 2 * REFUSED:
             raise InputError(
-                f"No resin brings the ply within {miss:.0%} of S_LT all along shear_curve. Check that "
-                "its strain is engineering shear, and that its first slope is G_LT."
+                f"No resin brings the ply within {miss:.0%} of S_LT all along shear_curve. Check "
+                "that its strain is engineering shear, and that its first slope is G_LT."
             )
         rows.append({"name": "shear_curve", "error": float(miss)})
         data["measured_shear_strain"] = "shear_point", strain, {"units": "1"}
         data["measured_shear_stress"] = "shear_point", stress, {"units": "stress"}
     for row in rows:
         if abs(row["error"]) > TOLERANCES[row["name"]]:
-            logger.warning("The calibration misses %s by %+.1f %%.", row["name"], 100 * row["error"])
+            logger.warning(
+                "The calibration misses %s by %+.1f %%.", row["name"], 100 * row["error"]
+            )
     for phase, start in starts.items():
         before, after = _constants(start), _constants(model_phases(model)[phase])
         rows += [
@@ -259,11 +294,15 @@ def calibration_text(model: ReducedModel) -> str:
     table = model.calibration
     assert table is not None
     formats = {"error": lambda error: f"{100 * error:+.1f} %"}
-    return str(table.to_string(na_rep="", float_format="{:.5g}".format, formatters=formats, index_names=False))
+    return str(
+        table.to_string(
+            na_rep="", float_format="{:.5g}".format, formatters=formats, index_names=False
+        )
+    )
 
 
 def _constants(material: Material) -> dict[str, float]:
-    """Its numbers by name. A curve is told by its first yield and its stress at 5 % of plastic strain."""
+    """Its numbers by name. A curve is told by its first yield and its stress at 5 % of flow."""
     values = asdict(material)
     values |= {f"interface {key}": value for key, value in (values.pop("interface") or {}).items()}
     if material.yield_stress:

@@ -28,8 +28,8 @@ STRAINS = {
 MAX_ROWS = 1_000_000
 LONGEST_CURVE = 0.15  # beyond this shear strain the fibres turn, which a small-strain cell ignores
 AGREEMENT = 0.05  # between S_LT and the curve
-# An unmeasured curve is one of Ramberg and Osgood, with this share of S_LT at an offset of 0.2 %. It
-# is 0.59 for IM7/8552 and 0.65 for the glass plies of Soden, Hinton and Kaddour.
+# An unmeasured curve is one of Ramberg and Osgood, with this share of S_LT at an offset of 0.2 %.
+# It is 0.59 for IM7/8552 and 0.65 for the glass plies of Soden, Hinton and Kaddour.
 OFFSET_SHARE = 0.62
 OFFSET = 0.002
 
@@ -75,8 +75,8 @@ def read_datasheet(
     for low, high in (("E_T", "E_L"), ("G_LT", "E_L"), ("Y_t", "Y_c"), ("Y_t", "X_t")):
         if values.get(low, 0) >= values.get(high, np.inf):
             raise InputError(
-                f"{high} is {values[high]:g}, and no ply has that below its {low} of {values[low]:g}. "
-                "Check that they are not swapped, and are in one unit."
+                f"{high} is {values[high]:g}, and no ply has that below its {low} of "
+                f"{values[low]:g}. Check that they are not swapped, and are in one unit."
             )
     if sheet.shear_curve and "S_LT" in values:
         reached = shear_strength(*sheet.shear_curve)
@@ -84,8 +84,8 @@ def read_datasheet(
         excess = reached / values["S_LT"] - 1
         if excess > AGREEMENT or (is_whole and excess < -AGREEMENT):
             raise InputError(
-                f"S_LT is {values['S_LT']:g}, but by 5 % of strain shear_curve reaches {reached:.4g}. "
-                "Leave one out, or give both in one unit."
+                f"S_LT is {values['S_LT']:g}, but by 5 % of strain shear_curve reaches "
+                f"{reached:.4g}. Leave one out, or give both in one unit."
             )
     return sheet
 
@@ -93,11 +93,15 @@ def read_datasheet(
 def check_strains(targets: Mapping[str, float], moduli: Mapping[str, float]) -> None:
     """Refuse a strength that is out of all proportion to the ply's modulus."""
     for name, (modulus, least, most) in STRAINS.items():
-        if name in targets and modulus in moduli and not least <= (strain := targets[name] / moduli[modulus]) <= most:
+        if (
+            name in targets
+            and modulus in moduli
+            and not least <= (strain := targets[name] / moduli[modulus]) <= most
+        ):
             raise InputError(
                 f"{name} is {targets[name]:g}, which with {modulus} of {moduli[modulus]:.4g} is an "
-                f"elastic strain of {100 * strain:.2g} %. A ply has {100 * least:g} to {100 * most:g} %; "
-                "check the value and its unit."
+                f"elastic strain of {100 * strain:.2g} %. A ply has {100 * least:g} to "
+                f"{100 * most:g} %; check the value and its unit."
             )
 
 
@@ -152,4 +156,6 @@ def wanted_shear_curve(sheet: Datasheet, modulus: float) -> tuple[Floats, Floats
     reached = shear_strength(strain, stress)
     if reached < (1 - AGREEMENT) * strength:  # the gauge gave out before the specimen
         return np.append(strain, LARGEST_SHEAR), np.append(stress, strength)
-    return strain, stress * (1 + (strength / reached - 1) * (strain / min(strain[-1], LARGEST_SHEAR)).clip(0, 1))
+    return strain, stress * (
+        1 + (strength / reached - 1) * (strain / min(strain[-1], LARGEST_SHEAR)).clip(0, 1)
+    )

@@ -1,4 +1,4 @@
-"""The in-situ elastic constants: those nearest to the start with which the cell has a ply's moduli."""
+"""The in-situ elastic constants: the nearest to the start that give the cell a ply's moduli."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -75,7 +75,15 @@ def fit_moduli(cell: Cell, targets: Mapping[str, float]) -> Cell:
         return np.append(WEIGHT * np.array(misses), logarithms / usual)
 
     start = np.clip(0, bounds[0] + 1e-6, bounds[1] - 1e-6)
-    fit = least_squares(residuals, start, bounds=bounds, x_scale=usual, ftol=1e-4, max_nfev=25, jac=lambda x: _slopes(residuals, x))
+    fit = least_squares(
+        residuals,
+        start,
+        bounds=bounds,
+        x_scale=usual,
+        ftol=1e-4,
+        max_nfev=25,
+        jac=lambda x: _slopes(residuals, x),
+    )
     return changed(fit.x)
 
 

@@ -4,7 +4,7 @@ Each datasheet value has a constant that governs it, and the fit takes them in t
 
     the shear curve   the resin's yield stress in shear, at a few plastic strains
     S_LT              the bond's shear strength, if the ply fails by 5 % or soon after
-    Y_t               the bond's strength in opening
+    Y_t               the bond's strength in opening, and the resin's nu_plastic if need be
     Y_c               the bond's hoop strength, and the resin's ratio of yield stresses if need be
     X_t, X_c          the fibre's strength and misalignment
 """
@@ -46,6 +46,13 @@ CRUSH_MARGIN = 1.08
 # Measured plies fail at 1 to 1.5 times.
 CRUSH_FLOW = 1.6
 CRUSH_STRAIN = 0.06
+# Pressure raises Y_c at the cost of Y_t. A ply that is strong in both, as IM7/977-3 is, gets there
+# by a flow that keeps its volume and goes on for longer: these are nu_plastic and the multiple, in
+# turn.
+TOUGHER = ((0.42, 1.9), (0.48, 2.2))
+# The unbroken ply should pass Y_t by 5 % at this multiple of the elastic strain.
+PULL_FLOW = 2.7
+PULL_MARGIN = 1.05
 ELASTIC_RANGE = 1e-3  # of a cured ply, at least: a datasheet's modulus is read from there on
 HOT_SPOTS = 0.98  # the quantile of the resin's stress that stays within that range
 LEAST_MISALIGNMENT = 0.05  # degrees
@@ -79,6 +86,7 @@ class StrengthFit:
         self.bond = bond = resin.interface
         tension, compression = (segments_at(rows, KNOTS)[:, 1] for rows in yield_curves(resin))
         self.first_ratio = float(np.clip(np.median(compression / tension), *RATIOS))
+        self.crush_flow = CRUSH_FLOW
         self.stresses = _early_stresses(cell)
         flow = np.sqrt(tension * compression / 3)
         hoop = bond.hoop_strength or bond.shear_strength
@@ -118,7 +126,8 @@ class StrengthFit:
             compression_hardening=None,
             damage_strain=None,
             cavitation_stress=float(max(cavitation, cavitation_stress(self.start))),
-            ductile_strain=max(self.start.ductile_strain or 0, KNOTS[-1] if self.curve else 0) or None,
+            ductile_strain=max(self.start.ductile_strain or 0, KNOTS[-1] if self.curve else 0)
+            or None,
             interface=replace(
                 self.bond, strength=own.opening, shear_strength=own.sliding, hoop_strength=own.hoop
             ),
@@ -134,7 +143,27 @@ class StrengthFit:
             self._fit_ratio(model)
         if self.curve is not None:
             self._fit_flow(model, *self.curve)
+        if "Y_t" in self.targets:
+            self._toughen(model)
         self.fit_bond(model)
+
+    def _toughen(self, model: ReducedModel) -> None:
+        """Let the resin flow with less change of volume, until it can carry Y_t."""
+        wanted = self.targets["Y_t"]
+        strain = np.linspace(0, PULL_FLOW * wanted / self.moduli["E_T"], CURVE_STEPS + 1)[1:]
+        for nu, crush_flow in TOUGHER:
+            if crush_flow <= self.crush_flow:
+                continue
+            unbroken = self.model(model, opening=BOND_RANGE[1] * wanted, hoop=UNBREAKABLE * wanted)
+            if uniaxial_curve(unbroken, "11", strain).max() >= PULL_MARGIN * wanted:
+                return
+            self.start = replace(self.start, nu_plastic=max(nu, self.start.nu_plastic or 0))
+            self.crush_flow = crush_flow
+            self.first_ratio = RATIOS[0]
+            if "Y_c" in self.targets:
+                self._fit_ratio(model)
+            else:
+                self.found = self.found._replace(ratio=1 + (self.found.ratio - 1) / 2)
 
     def fit_bond(self, model: ReducedModel) -> None:
         """The same for the strengths of the bond alone."""
@@ -165,30 +194,32 @@ class StrengthFit:
 
         low, high = wanted * np.array(BOND_RANGE)
         value = _root(excess, getattr(self.found, name), low, high)
-        self.found = self.found._replace(**{name: value})
+        change: dict[str, Any] = {name: value}
+        self.found = self.found._replace(**change)
         return 1 + excess(value)
 
     def _fit_ratio(self, model: ReducedModel) -> None:
-        """The start's ratio, unless the ply needs more to reach Y_c with a bond that does not slide."""
+        """The start's ratio, unless the ply needs more to reach Y_c even with a bond that holds."""
         wanted = self.targets["Y_c"]
-        end = min(CRUSH_FLOW * wanted / self.moduli["E_T"], CRUSH_STRAIN)
+        end = min(self.crush_flow * wanted / self.moduli["E_T"], CRUSH_STRAIN)
         strain = -np.linspace(0, end, CURVE_STEPS + 1)[1:]
 
         def excess(ratio: float) -> float:
             trial = self.model(model, ratio=ratio, hoop=UNBREAKABLE * wanted)
             return float(-uniaxial_curve(trial, "11", strain).min() / (CRUSH_MARGIN * wanted) - 1)
 
-        self.found = self.found._replace(ratio=_root(excess, self.found.ratio, self.first_ratio, RATIOS[1]))
+        self.found = self.found._replace(
+            ratio=_root(excess, self.found.ratio, self.first_ratio, RATIOS[1])
+        )
 
     def _fit_crushing(self, model: ReducedModel) -> None:
-        """Where even a bond that slides freely leaves the ply too strong, the resin must give way."""
+        """Where even the weakest bond leaves the ply too strong, the resin must give way."""
         arguments = "hoop", "11", self._strains("Y_c"), self.targets["Y_c"]
         while self._fit_peak(model, *arguments) > 1.01 and self.found.ratio > RATIOS[0]:
-            self.first_ratio = max(RATIOS[0], 1 + (self.found.ratio - 1) / 2)
-            self.found = self.found._replace(ratio=self.first_ratio)
+            self.found = self.found._replace(ratio=max(RATIOS[0], 1 + (self.found.ratio - 1) / 2))
 
     def _fit_flow(self, model: ReducedModel, strain: Floats, stress: Floats) -> None:
-        """Gauss-Newton on the curve of a ply whose bond holds, which goes on rising past the end."""
+        """Gauss-Newton on the curve of a ply whose bond holds; it goes on rising past the end."""
         strength = self.targets["S_LT"]
         fails = strain[-1] <= 0.98 * LARGEST_SHEAR
         steps = np.linspace(0, 1.25 * strain[-1], CURVE_STEPS + 1)[1:]
@@ -197,24 +228,39 @@ class StrengthFit:
         wanted = np.interp(steps, strain, stress) + slope * np.maximum(steps - strain[-1], 0)
         wanted *= 1 - SHEAR_MARGIN * fails
         # The strength itself counts as much as the rest of the curve.
-        weights = np.where(np.arange(CURVE_STEPS) == np.abs(steps - min(strain[-1], LARGEST_SHEAR)).argmin(), 5.0, 1.0)
+        weights = np.where(
+            np.arange(CURVE_STEPS) == np.abs(steps - min(strain[-1], LARGEST_SHEAR)).argmin(),
+            5.0,
+            1.0,
+        )
         bends = SMOOTHING * CURVE_STEPS * np.diff(np.eye(len(KNOTS)), 2, axis=0)
 
         def residuals(flow: Floats) -> Floats:
-            found = uniaxial_curve(self.model(model, flow=flow, sliding=UNBREAKABLE * strength), "13", steps)
+            found = uniaxial_curve(
+                self.model(model, flow=flow, sliding=UNBREAKABLE * strength), "13", steps
+            )
             found = np.pad(found, (0, len(steps) - len(found)))
             return np.append(weights * (found - wanted), bends @ flow)
 
         # The unknowns are the first yield stress and the rises, whose bounds are simple.
         sums = np.tril(np.ones((len(KNOTS), len(KNOTS))))
-        least = np.append(self._first_yield(self.found.ratio), np.full(len(KNOTS) - 1, LEAST_RISE * strength))
+        least = np.append(
+            self._first_yield(self.found.ratio), np.full(len(KNOTS) - 1, LEAST_RISE * strength)
+        )
         flow = self._rising(self.found.flow)
         probe = 0.005 * strength
         for _ in range(CURVE_ROUNDS):
             here, *there = parallel_map(residuals, [flow, *(flow + probe * sums.T)])
             slopes = (np.array(there) - here).T / probe
             rises = np.diff(flow, prepend=0)
-            step = lsq_linear(slopes, -here, (np.maximum(least - rises, -0.3 * strength), 0.3 * strength + np.maximum(least - rises, 0))).x
+            step = lsq_linear(
+                slopes,
+                -here,
+                (
+                    np.maximum(least - rises, -0.3 * strength),
+                    0.3 * strength + np.maximum(least - rises, 0),
+                ),
+            ).x
             flow = self._rising(sums @ (rises + step))
             if np.abs(slopes @ step).max() < probe:
                 break
@@ -222,7 +268,7 @@ class StrengthFit:
 
 
 def _root(excess: Callable[[float], float], start: float, low: float, high: float) -> float:
-    """Where a rising function is zero, or the bound that comes nearest. It sets out from `start`."""
+    """Where a rising function is zero, sought from `start`, or the bound that comes nearest."""
     excess = cache(excess)
     near = float(np.clip(start, low, high))
     factor = 1 + min(max(2 * abs(excess(near)), 0.02), 0.3)
@@ -238,7 +284,7 @@ def _root(excess: Callable[[float], float], start: float, low: float, high: floa
 
 
 def _early_stresses(cell: Cell) -> Floats:
-    """I1 and the von Mises stress at each point of the resin, once cured and slightly pulled across."""
+    """I1 and the von Mises stress at each point of the resin, cured and slightly pulled across."""
     elastic = ElasticCell(bonded(cell))
     compliance = np.linalg.inv(elastic.macro_stiffness)
     strain = elastic.concentration() @ (ELASTIC_RANGE * compliance[0] / compliance[0, 0])

@@ -23,7 +23,7 @@ from eigenband.ply.model import (
     model_phases,
     partition_materials,
 )
-from eigenband.ply.proportional import envelope, stress_test, last_strain
+from eigenband.ply.proportional import envelope, last_strain, stress_test
 
 # By strength: the component, its sign, and the test.
 TESTS = {
@@ -49,13 +49,17 @@ def strength_test(model: ReducedModel, name: str) -> tuple[Floats, Floats, float
         # The fibres fail in a step of their own. Without them, a fall is the matrix cracking.
         fibres = [material for material in materials if material.strength_L]
         kink = model_kink_strain(model)
-        limits = [(onset_strain(m) if sign > 0 else kink) - sign * cure_strain(model, m) for m in fibres]
+        limits = [
+            (onset_strain(m) if sign > 0 else kink) - sign * cure_strain(model, m) for m in fibres
+        ]
         breaks = max(limits, default=np.inf) < np.inf
         onsets = [onset for material in materials if (onset := onset_strain(material)) < np.inf]
         end = 2 * (max(limits) if breaks else max(onsets, default=end / 2))
     step_scale = FINE_STEPS if has_real_resin(materials) and component != "33" else 1
     strains, stresses, has_peak = stress_test(model, {component: sign}, end, step_scale)
-    strain, stress = (sign * values[:, COMPONENTS.index(component)] for values in (strains, stresses))
+    strain, stress = (
+        sign * values[:, COMPONENTS.index(component)] for values in (strains, stresses)
+    )
     if name == "S_LT" and strain[-1] >= LARGEST_SHEAR:
         return strain, stress, shear_strength(strain, stress)
     return strain, stress, float(stress.max()) if has_peak and breaks else np.nan
@@ -64,8 +68,8 @@ def strength_test(model: ReducedModel, name: str) -> tuple[Floats, Floats, float
 def ply_card(model: ReducedModel) -> xr.Dataset:
     """The ply's constants, curves in uniaxial stress, strengths and envelope.
 
-    L is along the fibre, T along the cell's axis 1 and Z along its axis 2. A strength is the peak of
-    its test, but S_LT is the stress at 5 % of shear strain if the ply gets that far.
+    L is along the fibre, T along the cell's axis 1 and Z along its axis 2. A strength is the peak
+    of its test, but S_LT is the stress at 5 % of shear strain if the ply gets that far.
 
     Returns:
         `constants` by name, with the expansions if every phase has one; `strain` and `stress` by
@@ -112,7 +116,9 @@ def left_out(model: ReducedModel) -> list[str]:
     materials = partition_materials(model)
     lacks = {
         "pressure-dependent yield, so Y_c is far too low": not any(map(feels_pressure, materials)),
-        "debonding, so Y_t is likely too high": not any(isinstance(m, CohesiveLayer) for m in materials),
+        "debonding, so Y_t is likely too high": not any(
+            isinstance(m, CohesiveLayer) for m in materials
+        ),
         "fibre rupture (strength_L)": not any(m.strength_L for m in materials),
         "kinking (misalignment)": model_kink_strain(model) == np.inf,
         "cure stress": all(m.stress_free_temperature is None for m in materials),
@@ -137,7 +143,11 @@ def card_table(card: xr.Dataset, measured: Mapping[str, float]) -> pd.DataFrame:
     if measured := card_measurements(card, measured):
         table["measured"] = table["property"].map(measured)
         table["error"] = table["value"] / table["measured"] - 1
-    notes = {name: title + "; no peak" * bool(np.isnan(values[name])) for name, (_, _, title) in TESTS.items() if name in values}
+    notes = {
+        name: title + "; no peak" * bool(np.isnan(values[name]))
+        for name, (_, _, title) in TESTS.items()
+        if name in values
+    }
     for name, needed in (("X_t", "strength_L"), ("X_c", "strength_L and misalignment")):
         if np.isnan(values.get(name, 0)):
             notes[name] += f" (it needs a fibre with {needed})"
@@ -157,7 +167,7 @@ def scatter_table(cards: Mapping[int, xr.Dataset]) -> pd.DataFrame:
 
 
 def engineering_constants(stiffness: Floats) -> dict[str, float]:
-    """Of a stiffness in the users' order. L is along the fibre, T along axis 1 and Z along axis 2."""
+    """Of a stiffness in the users' order; L is along the fibre, T along 1 and Z along 2."""
     compliance = np.linalg.inv(stiffness)
     modulus = 1 / np.diag(compliance)
     values = {
@@ -174,15 +184,21 @@ def engineering_constants(stiffness: Floats) -> dict[str, float]:
     return {name: float(value) for name, value in values.items()}
 
 
-def ply_constants(tensors: xr.Dataset, phases: Mapping[str, Material] | None = None) -> pd.DataFrame:
-    """The engineering constants, the fractions of the phases and, if `phases` allow, the expansions."""
+def ply_constants(
+    tensors: xr.Dataset, phases: Mapping[str, Material] | None = None
+) -> pd.DataFrame:
+    """Engineering constants, the phases' fractions and, if `phases` allow, the expansions."""
     stress = tensors["Lbar"].attrs["units"]
     constants = engineering_constants(tensors["Lbar"].values)
-    rows = [(name, value, "1" if name.startswith("nu") else stress) for name, value in constants.items()]
+    rows = [
+        (name, value, "1" if name.startswith("nu") else stress) for name, value in constants.items()
+    ]
     fractions = pd.Series(tensors["fraction"].values).groupby(tensors["phase"].values).sum()
     layers = [name for name, own in (phases or {}).items() if isinstance(own, CohesiveLayer)]
     rows += [(f"{phase} fraction", share, "1") for phase, share in fractions.drop(layers).items()]
     if phases and has_expansion(list(phases.values())):
         expansion = tensors["expansion"].values
-        rows += [(f"alpha_{axis}", expansion[k], "1/K") for axis, k in zip("LTZ", (2, 0, 1), strict=True)]
+        rows += [
+            (f"alpha_{axis}", expansion[k], "1/K") for axis, k in zip("LTZ", (2, 0, 1), strict=True)
+        ]
     return pd.DataFrame(rows, columns=["constant", "value", "units"])

@@ -8,17 +8,23 @@ from numpy.typing import ArrayLike
 
 from eigenband.base.checks import positive
 from eigenband.base.errors import ConvergenceError, InputError
-from eigenband.base.notation import COMPONENTS, STRAIN_FROM_MANDEL, STRESS_FROM_MANDEL, Floats, widen
+from eigenband.base.notation import (
+    COMPONENTS,
+    STRAIN_FROM_MANDEL,
+    STRESS_FROM_MANDEL,
+    Floats,
+    widen,
+)
 from eigenband.cells.cell import Cell
 from eigenband.homogenization.dns import allow_for_heating, cell_body, no_equilibrium, point_body
 from eigenband.homogenization.history import History, read_history
 from eigenband.homogenization.paths import has_real_resin
 from eigenband.ply.admissible import band_widths
+from eigenband.ply.held import Step, follow_body, follow_free
 from eigenband.ply.kinking import kink_strain
 from eigenband.ply.model import ReducedModel, partition_materials
 from eigenband.ply.points import ReducedPoints, Widths
 from eigenband.ply.proportional import subject_materials
-from eigenband.ply.held import Step, follow_body, follow_free
 
 
 def simulate(
@@ -55,7 +61,9 @@ def simulate(
         RuntimeError: A step found no equilibrium; the message names its row.
     """
     if not isinstance(subject, Cell | ReducedModel):
-        raise InputError(f"simulate takes a cell or a reduced model, not a {type(subject).__name__}.")
+        raise InputError(
+            f"simulate takes a cell or a reduced model, not a {type(subject).__name__}."
+        )
     if isinstance(subject, Cell) and element_size is not None:
         raise InputError("element_size applies to a reduced model; a cell is one cell wide.")
     materials = subject_materials(subject)

@@ -100,7 +100,7 @@ def periodic_nodes(cell: Cell) -> Ints:
 
 
 def periodic_places(cell: Cell, positions: Floats) -> Ints:
-    """Consecutive numbers, equal for positions that coincide or lie opposite on the cell's edges."""
+    """Consecutive numbers, equal for positions that coincide or lie on opposite edges."""
     relative = (positions - cell.mesh.nodes.min(axis=0)) / cell.size
     tolerance = 1e-9
     wrapped = np.where(relative > 1 - tolerance, relative - 1, relative)

@@ -40,7 +40,9 @@ def number_elements(mesh: Mesh, points: Quadrature, node_unknowns: Ints, macro: 
     The strain of an interface is its jump alone, so it gets none of the latter.
     """
     nodal = np.where(mesh.elements[:, :, None] < 0, -1, node_unknowns[mesh.elements])
-    unknowns = np.hstack([nodal.reshape(len(nodal), -1), np.where(mesh.node_counts[:, None] > 2, macro, -1)])
+    unknowns = np.hstack(
+        [nodal.reshape(len(nodal), -1), np.where(mesh.node_counts[:, None] > 2, macro, -1)]
+    )
     return Elements(unknowns, mesh.node_counts, points.first, points.weight, points.gradient)
 
 

@@ -104,7 +104,9 @@ class Body:
             start, before = self.trial, norm
             norm = self._search(direction, norm, control)
             if self.cautious:
-                norm, damping = self._temper(start, before if iteration else np.inf, norm, direction, damping)
+                norm, damping = self._temper(
+                    start, before if iteration else np.inf, norm, direction, damping
+                )
             else:
                 damping = damping / 3 if damping > LEAST_DAMPING else 0.0
             if norm < np.inf and self._is_balanced() and self._obeys(control, self.tolerance):

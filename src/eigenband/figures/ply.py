@@ -83,7 +83,9 @@ def _draw_test(axes: Axes, card: xr.Dataset, name: str, measured: Mapping[str, f
         height = measured.get(name, top)
         slope = None if name in measured else "Measured slope"
         axes.plot([0, 100 * height / modulus], [0, height], **MEASURED_LINE, label=slope)
-    axes.set(xlabel="Strain (%)", ylabel=f"Stress ({unit})", xlim=(0, 1.05 * right), ylim=(0, 1.4 * top))
+    axes.set(
+        xlabel="Strain (%)", ylabel=f"Stress ({unit})", xlim=(0, 1.05 * right), ylim=(0, 1.4 * top)
+    )
     axes.legend(loc="upper left", borderaxespad=0.2, labelspacing=0.2)
 
 
@@ -105,7 +107,12 @@ def _list_constants(axes: Axes, card: xr.Dataset, measured: Mapping[str, float])
         if name in values:
             scale = 1e6 if name.startswith("alpha") else 1
             pair = values[name], measured.get(name)
-            rows.append([_symbol(name), *("" if v is None else f"{float(f'{scale * v:.4g}'):g}" for v in pair)])
+            rows.append(
+                [
+                    _symbol(name),
+                    *("" if v is None else f"{float(f'{scale * v:.4g}'):g}" for v in pair),
+                ]
+            )
     table = axes.table(rows, loc="center", edges="open", colWidths=[0.22, 0.39, 0.45])
     table.auto_set_font_size(False)
     table.set_fontsize(7)

@@ -56,7 +56,9 @@ def cell_body(cell: Cell, layout: Layout, kink_strain: float = np.inf) -> Body:
     body.volume = float(cell.size.prod())  # the macro stress is a mean over the voids too
     body.cautious = has_real_resin(cell.materials)
     if cooling := cure_change(cell.materials):
-        history = History(np.zeros((1, n)), np.ones(n, bool), np.zeros(1, int), layout, np.array([cooling]))
+        history = History(
+            np.zeros((1, n)), np.ones(n, bool), np.zeros(1, int), layout, np.array([cooling])
+        )
         allow_for_heating(body, cell.materials, history)
         try:
             list(follow_history(body, history))
@@ -65,6 +67,7 @@ def cell_body(cell: Cell, layout: Layout, kink_strain: float = np.inf) -> Body:
         points.start_here(cell.in_bulk[:, None] * body.solution[body.loaded])
         body.solution[body.loaded] = 0
         body.dissipated = 0.0
+        body.iterations = 0
     return body
 
 
@@ -84,7 +87,9 @@ def point_body(point: MaterialPoints) -> Body:
     return Body(mesh, np.zeros((1, 2)), point, n, TOLERANCE)
 
 
-def follow_history(body: Body, history: History, held: Floats | None = None, max_cuts: int = MAX_CUTS) -> Iterator[int]:
+def follow_history(
+    body: Body, history: History, held: Floats | None = None, max_cuts: int = MAX_CUTS
+) -> Iterator[int]:
     """Commit the history step by step, and yield the number of each step once it is done.
 
     `held` may project onto the stresses that are prescribed, in place of the history's components.
@@ -96,7 +101,9 @@ def follow_history(body: Body, history: History, held: Floats | None = None, max
     heating = 0.0
     with threadpool_limits(1, "blas"):
         for step, target in enumerate(history.targets):
-            pending = [(target, 0.0 if history.temperature is None else history.temperature[step], 0)]
+            pending = [
+                (target, 0.0 if history.temperature is None else history.temperature[step], 0)
+            ]
             while pending:
                 goal, temperature, cuts = pending[-1]
                 if history.temperature is not None:

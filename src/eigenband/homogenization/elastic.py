@@ -49,7 +49,9 @@ class ElasticCell:
 
     def concentration(self) -> Floats:
         """The strain at every point under each unit macro strain."""
-        return np.asarray(self.uniform + (self.operator @ self.macro_fluctuation()).reshape(-1, 6, 6))
+        return np.asarray(
+            self.uniform + (self.operator @ self.macro_fluctuation()).reshape(-1, 6, 6)
+        )
 
     @property
     def excess_stiffness(self) -> Floats:
@@ -59,7 +61,9 @@ class ElasticCell:
 
     def _mean_stress(self, strain: Floats) -> Floats:
         cell = self.cell
-        weighted = (cell.point_fraction * cell.in_bulk)[:, None, None] * self.stiffness[cell.point_phase]
+        weighted = (cell.point_fraction * cell.in_bulk)[:, None, None] * self.stiffness[
+            cell.point_phase
+        ]
         return np.asarray(np.einsum("pij,pjk->ik", weighted, strain, optimize=True))
 
     @cached_property
@@ -73,7 +77,7 @@ class ElasticCell:
         own = phase_expansions(self.cell.materials)[self.cell.point_phase]
         held = self.fluctuation(own.reshape(-1, 1))
         stress = self._mean_stress((self.operator @ held).reshape(-1, 6, 1) - own[:, :, None])
-        expansion = -np.linalg.solve(self.macro_stiffness, stress[:, 0])
+        expansion = -np.linalg.solve(self.macro_stiffness, stress[:, 0]).astype(float)
         fluctuation = held[:, 0] + self.macro_fluctuation() @ expansion
         return Heated(expansion, self.uniform @ expansion - own, fluctuation)
 

@@ -105,7 +105,9 @@ def _read_temperature(change: ArrayLike, rows: int, materials: Sequence[Material
     if np.abs(heating).max() > MAX_HEATING:
         raise InputError(f"temperature_change passes {MAX_HEATING:g}; give it in kelvin.")
     if not has_expansion(materials):
-        raise InputError("temperature_change needs the expansion of every phase; add what is missing.")
+        raise InputError(
+            "temperature_change needs the expansion of every phase; add what is missing."
+        )
     return heating
 
 

@@ -8,7 +8,14 @@ import numpy as np
 from eigenband.base.notation import COMPONENTS, STRAIN_FROM_MANDEL, Floats
 from eigenband.cells.cell import Cell
 from eigenband.materials.hardening import segments_at
-from eigenband.materials.material import Material, crack_strain, elastic_limit, feels_pressure, shear_modulus, yield_curves
+from eigenband.materials.material import (
+    Material,
+    crack_strain,
+    elastic_limit,
+    feels_pressure,
+    shear_modulus,
+    yield_curves,
+)
 
 # Mandel directions, most useful first: tension, shear, antiplane shear, and their mixtures.
 FIRST = [
@@ -91,7 +98,9 @@ def training_directions(count: int, seed: int, compresses: bool) -> list[Directi
             directions.append(Direction(random_direction(rng, KINDS[k % 4])))
     strains = np.array([direction.strain for direction in directions[:count]])
     strains /= np.linalg.norm(strains, axis=1, keepdims=True)
-    return [Direction(strain, given.free) for strain, given in zip(strains, directions, strict=False)]
+    return [
+        Direction(strain, given.free) for strain, given in zip(strains, directions, strict=False)
+    ]
 
 
 def free_stresses(free: tuple[int, ...]) -> dict[str, float]:
@@ -107,7 +116,9 @@ def flow_strain(cell: Cell) -> float:
 
 def developed_strain(resin: Material) -> float:
     """The resin law first yields early, so its scale is the elastic strain after some flow."""
-    tension, compression = (segments_at(c, np.array([DEVELOPED]))[0, 1] for c in yield_curves(resin))
+    tension, compression = (
+        segments_at(c, np.array([DEVELOPED]))[0, 1] for c in yield_curves(resin)
+    )
     return float(np.sqrt(tension * compression) / (3 * shear_modulus(resin)))
 
 

@@ -3,7 +3,8 @@
 strain_b = E_b macro_strain + sum_a S_ba eigenstrain_a + R_b heating
 macro_stress = Lbar macro_strain + sum_a Mbar_a eigenstrain_a
 
-Both strains are net of the thermal ones: the phase's own, and the ply's expansion times the heating.
+Both strains are net of the thermal ones: the phase's own, and the ply's expansion times the
+heating.
 """
 
 from typing import NamedTuple

@@ -3,17 +3,19 @@
 An interface point is a pair of nodes. Its strain is sym(jump x normal) / thickness, so the jump's
 three parts are invariants of that strain, and the law needs no normal:
 
-    opening = e11 + e22,     hoop^2 = (e11 - e22)^2 + 4 e12^2 - opening^2,     axial^2 = 4 (e13^2 + e23^2)
+    opening = e11 + e22
+    hoop^2 = (e11 - e22)^2 + 4 e12^2 - opening^2
+    axial^2 = 4 (e13^2 + e23^2)
 
 The tractions are E opening, E hoop / 2 and E axial / 2, times the integrity
 
     exp(-r (load - 1)) / pressed load
 
 The load is the root of the summed squares of the undamaged tractions over their strengths. In the
-pressed load, friction times the pressure is added to the axial strength, and the hoop strength grows
-in proportion. r makes the area under the
-curve the fracture energy, which is linear in the share that sliding has of the stored energy. A
-closed interface carries pressure as an intact one does.
+pressed load, friction times the pressure is added to the axial strength, and the hoop strength
+grows in proportion. r makes the area under the curve the fracture energy, which is linear in the
+share that sliding has of the stored energy. A closed interface carries pressure as an intact one
+does.
 
 The integrity is all but gone soon after the onset, since the interface is stiff. So `damage` is the
 share of the strength that a linear law with this integrity would have lost in opening.
@@ -34,7 +36,8 @@ from eigenband.materials.material import Material, crack_strain
 PENALTY = 1000.0
 # The most of its fracture energy that an interface may store at the onset.
 STORED_SHARE = 0.1
-# What a failed interface keeps. It holds a freed fibre, with a traction of 1e-5 E after a jump of R.
+# What a failed interface keeps. It holds a freed fibre, with a traction of 1e-5 E after a jump of
+# R.
 LEAST_INTEGRITY = 1e-8
 PARAMETERS = (
     Field("modulus", "E"),
@@ -207,7 +210,7 @@ def _releasable(first: Floats, second: Floats) -> float:
 
 @inline_kernel
 def _account(parameters: Record, old: Record, new: Record, point: Record) -> None:
-    """The trapezoidal rule for the energy that damage releases; from the onset in the first step."""
+    """The trapezoidal rule for what damage releases; from the onset in the first step."""
     strain = point.strain
     after = _integrity(parameters, new.damage)
     square = _releasable(strain, strain)

@@ -29,8 +29,8 @@ def cure_change(materials: Sequence[Material]) -> float:
     given = sorted({value for m in materials if (value := m.stress_free_temperature) is not None})
     if len(given) > 1:
         raise InputError(
-            f"The phases have a stress_free_temperature of {given[0]:g} and of {given[-1]:g}; a ply "
-            "cures as one, so give one value."
+            f"The phases have a stress_free_temperature of {given[0]:g} and of {given[-1]:g}; a "
+            "ply cures as one, so give one value."
         )
     return ROOM_TEMPERATURE - given[0] if given else 0.0
 

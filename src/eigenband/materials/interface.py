@@ -6,8 +6,8 @@ from dataclasses import dataclass, fields, replace
 from eigenband.base.checks import number, positive
 from eigenband.base.errors import InputError
 
-# Left out, the energies are these multiples of the resin's and of that in opening. Both are assumed:
-# they give the usual 0.002 and 0.006 N/mm to an epoxy of 0.09.
+# Left out, the energies are these multiples of the resin's and of that in opening. Both are
+# assumed: they give the usual 0.002 and 0.006 N/mm to an epoxy of 0.09.
 ENERGY_SHARE = 1 / 45
 SLIDING_FACTOR = 3.0
 
@@ -20,7 +20,8 @@ class Interface:
         strength: The normal traction at which it opens.
         shear_strength: The shear traction at which it slides along the fibre.
         hoop_strength: The same around the fibre; `shear_strength` if left out.
-        friction: What a unit of pressure adds to `shear_strength`; `hoop_strength` grows in proportion.
+        friction: What a unit of pressure adds to `shear_strength`; `hoop_strength` grows in
+            proportion.
         energy: Per unit area, in opening.
         shear_energy: Per unit area, in sliding.
     """

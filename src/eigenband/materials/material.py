@@ -39,8 +39,8 @@ class Material:
     an orthotropic one adds E_Z, G_LZ, nu_LZ and nu_TZ. L is axis 3, T is 1 and Z is 2, and G_TT is
     the shear modulus in the 1-2 plane. E_L and nu_LT are kept as `E` and `nu`.
 
-    A phase with a yield stress in compression follows the resin law, which feels pressure. Any other
-    follows the paper's law.
+    A phase with a yield stress in compression follows the resin law, which feels pressure. Any
+    other follows the paper's law.
 
     Attributes:
         E: Young's modulus.
@@ -117,7 +117,13 @@ class Material:
             fibre_stiffness(self.E, self.nu, _fibre_constants(self))
         elif not -1 < self.nu < 0.5:
             raise InputError(f"nu is {self.nu:g}; Poisson's ratio must be above -1 and below 0.5.")
-        for name in (*POSITIVE, "nu_plastic", "expansion", "expansion_T", "stress_free_temperature"):
+        for name in (
+            *POSITIVE,
+            "nu_plastic",
+            "expansion",
+            "expansion_T",
+            "stress_free_temperature",
+        ):
             if (given := getattr(self, name)) is not None:
                 self._set(name, (positive if name in POSITIVE else number)(name, given))
         self._check_plasticity()
@@ -155,8 +161,9 @@ class Material:
             raise InputError(f"nu_plastic is {self.nu_plastic:g}; give 0 to 0.5.")
         if self.nu_plastic == 0.5 and not np.array_equal(*yield_curves(self)):
             raise InputError(
-                "With nu_plastic 0.5 no plastic flow relieves a mean stress, so a resin that yields "
-                "differently in tension and compression has no answer to one. Give 0.49 or less."
+                "With nu_plastic 0.5 no plastic flow relieves a mean stress, so a resin that "
+                "yields differently in tension and compression has no answer to one. Give 0.49 or "
+                "less."
             )
 
     def _check_damage(self) -> None:
@@ -205,7 +212,7 @@ class Material:
                 raise InputError(f"{name} is {value:g}; give strain per kelvin, such as 58e-6.")
         if not -273 < (self.stress_free_temperature or 0) < 2000:
             raise InputError(
-                f"stress_free_temperature is {self.stress_free_temperature:g}; give degrees Celsius."
+                f"stress_free_temperature is {self.stress_free_temperature:g}; give Celsius."
             )
 
 

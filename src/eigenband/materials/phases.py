@@ -23,7 +23,7 @@ def behaviour(material: Material) -> Behaviour:
     """The law that a material follows. A subclass of `Material` may register another."""
     if material.strength_L is not None:
         return rupture.behaviour(material)
-    return (resin if feels_pressure(material) else von_mises).behaviour(material)
+    return resin.behaviour(material) if feels_pressure(material) else von_mises.behaviour(material)
 
 
 behaviour.register(cohesive.CohesiveLayer, cohesive.behaviour)

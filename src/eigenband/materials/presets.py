@@ -10,7 +10,13 @@ import numpy as np
 from eigenband.base.errors import InputError
 from eigenband.materials.hardening import uniaxial_stress
 from eigenband.materials.interface import Interface
-from eigenband.materials.material import RESIN_CONSTANTS, Material, crack_strain, feels_pressure, hardening_segments
+from eigenband.materials.material import (
+    RESIN_CONSTANTS,
+    Material,
+    crack_strain,
+    feels_pressure,
+    hardening_segments,
+)
 from eigenband.materials.units import in_units, unit_factors
 
 
@@ -63,9 +69,10 @@ RESINS = {
 # The rule for all that no sheet lists. It was fixed before any of the four WWFE plies was run.
 #
 # Both yield stresses have the shape of the compression curve of van der Meer's (2016) epoxy: a
-# plateau less terms of (height, plastic strain). With two shapes, the yield surface can shrink under
-# pressure. The plateau is the listed strength in compression, and the curve in tension passes through
-# the listed strength at the listed strain. Both then rise slightly, as epoxies do at large strain.
+# plateau less terms of (height, plastic strain). With two shapes, the yield surface can shrink
+# under pressure. The plateau is the listed strength in compression, and the curve in tension passes
+# through the listed strength at the listed strain. Both then rise slightly, as epoxies do at large
+# strain.
 PLATEAU = 89.20
 TERMS = ((24.11, 0.0097), (10.43, 0.0016))
 CORNERS = (0, 0.001, 0.0025, 0.005, 0.008, 0.013, 0.02, 0.03, 0.045)
@@ -73,9 +80,9 @@ BREAKING_FLOW = 0.025  # plastic strain, where no failure strain is listed; MY75
 DUCTILE_STRAIN = 0.25  # a shear strain of about 40 %
 USUAL_RATIO = 1.5  # of the strengths in compression and tension, as MY750 has
 LATE_RISE = 1.1  # up to that strain
-# No bond has been measured for these resins. In shear it is of the size that micromechanical studies
-# assume. It opens under the traction at which the resin on the fibre, which holds it sideways, starts
-# to cavitate: that is how Asp, Berglund and Talreja (1996) explain debonding.
+# No bond has been measured for these resins. In shear it is of the size that micromechanical
+# studies assume. It opens under the traction at which the resin on the fibre, which holds it
+# sideways, starts to cavitate: that is how Asp, Berglund and Talreja (1996) explain debonding.
 BOND = {"shear_strength": 80.0, "friction": 0.3}
 BOND_ENERGY = 0.002
 # Assumed for the paper's law, whose damage strain is the strength over the modulus.
@@ -87,7 +94,8 @@ RESIN_LAW = {"compression_yield_stress", "compression_hardening", *RESIN_CONSTAN
 
 def _resin_law(resin: Resin) -> dict[str, Any]:
     plastic = np.array([*CORNERS, DUCTILE_STRAIN])
-    shape = 1 - sum(height / PLATEAU * np.exp(-plastic / scale) for height, scale in TERMS)
+    heights, scales = np.transpose(TERMS)
+    shape = 1 - np.exp(-plastic[:, None] / scales) @ heights / PLATEAU
     shape = shape * np.where(plastic < DUCTILE_STRAIN, 1, LATE_RISE)
     elastic = resin.tension / resin.E
     failure_strain = resin.failure_strain or elastic + BREAKING_FLOW
@@ -102,7 +110,9 @@ def _resin_law(resin: Resin) -> dict[str, Any]:
         "ductile_strain": DUCTILE_STRAIN,
         "fracture_energy": resin.fracture_energy,
         # That energy is the default beside the assumed fracture energy.
-        "interface": BOND | {"strength": resin.tension * (1 - resin.nu) / (1 + resin.nu)} | ({"energy": BOND_ENERGY} if own_energy else {}),
+        "interface": BOND
+        | {"strength": resin.tension * (1 - resin.nu) / (1 + resin.nu)}
+        | ({"energy": BOND_ENERGY} if own_energy else {}),
         "expansion": resin.expansion,
         "stress_free_temperature": resin.stress_free_temperature,
     }
@@ -151,7 +161,7 @@ def preset_in_units(name: str, changes: Mapping[str, Any], stress: str, length: 
 
 
 def as_real_resin(material: Material, stress: str, length: str) -> Material:
-    """A resin in these units, with what it lacks of the resin law and of a bond assumed by the rule."""
+    """A resin in these units, with what it lacks of the resin law and a bond from the rule."""
     has_all = feels_pressure(material) and material.interface and material.fracture_energy
     if has_all:
         return material
@@ -160,9 +170,13 @@ def as_real_resin(material: Material, stress: str, length: str) -> Material:
     strength = uniaxial_stress(hardening_segments(material), material.E, strain) / megapascal
     resin = Resin(material.E / megapascal, material.nu, strength, USUAL_RATIO * strength, 0.0)
     assumed = in_units(_resin_law(resin), stress, length)
-    changes = {key: getattr(material, key) or assumed[key] for key in ("fracture_energy", "interface")}
+    changes = {
+        key: getattr(material, key) or assumed[key] for key in ("fracture_energy", "interface")
+    }
     if not feels_pressure(material):
-        changes |= {key: assumed[key] for key in ("hardening", "compression_yield_stress", "damage_strain")}
+        changes |= {
+            key: assumed[key] for key in ("hardening", "compression_yield_stress", "damage_strain")
+        }
         changes["yield_stress"] = None
     elif not crack_strain(material):
         changes["damage_strain"] = assumed["damage_strain"]
@@ -177,7 +191,9 @@ def changed_material(values: Mapping[str, Any], changes: Mapping[str, Any]) -> M
         first, curve = f"{prefix}yield_stress", f"{prefix}hardening"
         if isinstance(changes.get(curve), list | tuple):
             kept.pop(first, None)
-        elif isinstance(rows := kept.get(curve), list | tuple) and changes.get(curve, 0) is not None:
+        elif (
+            isinstance(rows := kept.get(curve), list | tuple) and changes.get(curve, 0) is not None
+        ):
             # A new first yield stress scales the table; a new modulus starts where the table did.
             ratio = (changes.get(first) or rows[0][1]) / rows[0][1] if RESIN_LAW & set(kept) else 1
             kept |= {first: rows[0][1], curve: (np.array(rows) * [1, ratio]).tolist()}

@@ -15,13 +15,13 @@ elastic strain, and b the largest dilatation reached, over the onset and at leas
 
     stress = (1 - damage) (2 G dev(e) + K tr(e) / b I),      1 - damage = exp(-work / g)
 
-So cavities hold the mean stress at its limit; in compression they close, and b does not count. `work`
-is the inelastic work of the bracket since the onset. What the point dissipates from then on is thus g
-and the energy that it had stored, in every mode, and the crack band sets that to the fracture energy
-over its width.
+So cavities hold the mean stress at its limit; in compression they close, and b does not count.
+`work` is the inelastic work of the bracket since the onset. What the point dissipates from then on
+is thus g and the energy that it had stored, in every mode, and the crack band sets that to the
+fracture energy over its width.
 
-Were the deviator divided by b too, a cavitated resin would be unstable wherever it is sheared. Its DNS
-then takes several times the iterations, and no few partitions follow it.
+Were the deviator divided by b too, a cavitated resin would be unstable wherever it is sheared. Its
+DNS then takes several times the iterations, and no few partitions follow it.
 """
 
 import math
@@ -144,7 +144,8 @@ def resin(parameters: Record, band: Record, old: Record, new: Record, point: Rec
         deviator[i] -= dilatation / 3
     square = dot(deviator, deviator)
 
-    # Every scalar is a function of these two, so its gradient is 2 by_square deviator + by_volume I.
+    # Every scalar is a function of these two, so its gradient is 2 by_square deviator + by_volume
+    # I.
     flow, by_square, by_volume = _return(
         parameters, old.equivalent_plastic_strain, square, dilatation
     )

@@ -17,7 +17,9 @@ from eigenband.materials.law import (
 )
 from eigenband.materials.material import Material, onset_strain
 
-PARAMETERS = (Field("kinking", "the onset over the shortening at which it kinks; 0 if it never does"),)
+PARAMETERS = (
+    Field("kinking", "the onset over the shortening at which it kinks; 0 if it never does"),
+)
 
 
 def behaviour(material: Material, kink_strain: float = np.inf) -> Behaviour:

@@ -14,7 +14,8 @@ class Mesh:
     """Nodes, elements and the phase of each element.
 
     An element lists its corners anticlockwise, then its mid-side nodes if it is quadratic. Rows
-    are padded with -1, so 3, 4, 6 or 8 nodes tell the kind of element. 2 are a point of an interface.
+    are padded with -1, so 3, 4, 6 or 8 nodes tell the kind of element. 2 are a point of an
+    interface.
     """
 
     nodes: Floats

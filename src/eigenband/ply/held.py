@@ -30,7 +30,9 @@ class Step(NamedTuple):
 def follow_free(model: ReducedModel, history: History) -> Iterator[Step]:
     """The steps of a history whose held stresses are all zero."""
     n = len(history.held)
-    point = ReducedPoints(model, 1, history.layout, free=tuple(np.flatnonzero(history.held).tolist()))
+    point = ReducedPoints(
+        model, 1, history.layout, free=tuple(np.flatnonzero(history.held).tolist())
+    )
     tensors = mandel_tensors(model_data(model))
     compliance = np.linalg.inv(tensors.Lbar[:n, :n])
     relaxation = tensors.Mbar[inelastic_partitions(model), :n, :n]
@@ -53,7 +55,9 @@ def follow_direction(model: ReducedModel, history: History, along: Floats) -> It
     turn = np.eye(6) if k == 2 else np.eye(6) - 2 * np.outer(normal, normal) / (normal @ normal)
     own = mandel_tensors(model_data(model))
     turned = Tensors(own.E @ turn, own.S, turn @ own.Lbar @ turn, turn @ own.Mbar)
-    data = model_data(model).assign({name: value.variable for name, value in label_tensors(turned).items()})
+    data = model_data(model).assign(
+        {name: value.variable for name, value in label_tensors(turned).items()}
+    )
     turn = turn[:n, :n]
     held = np.arange(n) != k
     along_k = History(history.targets @ turn * ~held, held, history.rows, history.layout)

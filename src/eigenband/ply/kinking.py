@@ -5,7 +5,8 @@ Fibres that are misaligned by the angle phi shear the ply by gamma under the str
     sigma = tau(gamma) / (gamma + phi)
 
 where tau is the ply's own shear curve (Budiansky and Fleck 1993). The largest such stress is X_c.
-The fibres fail at the shortening at which the ply carries it, as they do in tension at their strength.
+The fibres fail at the shortening at which the ply carries it, as they do in tension at their
+strength.
 """
 
 from collections.abc import Sequence
@@ -76,9 +77,13 @@ def kink_strain(subject: Cell | ReducedModel) -> float:
 
 
 def with_kinking(model: ReducedModel) -> ReducedModel:
-    """The model with the kink strain that its own shear curve gives, if its fibres are misaligned."""
+    """The model with the kink strain of its own shear curve, if its fibres are misaligned."""
     data = model_data(model).drop_vars("kink_strain", errors="ignore")
     straight = ReducedModel(data, model_phases(model))
     if (strain := kink_strain(straight)) < np.inf:
-        data["kink_strain"] = (), strain, {"long_name": "shortening of the fibres at X_c", "units": "1"}
+        data["kink_strain"] = (
+            (),
+            strain,
+            {"long_name": "shortening of the fibres at X_c", "units": "1"},
+        )
     return straight

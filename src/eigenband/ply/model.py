@@ -48,11 +48,13 @@ class ReducedModel:
     @property
     def materials(self) -> dict[str, Material]:
         """The material of each of the cell's phases."""
-        return {name: own for name, own in self._phases.items() if not isinstance(own, CohesiveLayer)}
+        return {
+            name: own for name, own in self._phases.items() if not isinstance(own, CohesiveLayer)
+        }
 
     @property
     def calibration(self) -> pd.DataFrame | None:
-        """From `calibrate_ply`: each target and what was reached, then each constant and its start."""
+        """From `calibrate_ply`: each target and what was reached, and each constant's start."""
         stored = self._data.attrs.get("calibration")
         if stored is None:
             return None
@@ -83,7 +85,11 @@ def build_model(
         scheme: A label, on which nothing depends.
         rival_cracks: Whether the partitions hold several cracks, of which only one may open.
     """
-    facts = {"materials": materials_text(phases), "scheme": scheme, "rival_cracks": int(rival_cracks)}
+    facts = {
+        "materials": materials_text(phases),
+        "scheme": scheme,
+        "rival_cracks": int(rival_cracks),
+    }
     return ReducedModel(tensors.assign(bands).assign_attrs(facts), phases)
 
 

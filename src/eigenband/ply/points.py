@@ -26,7 +26,13 @@ from eigenband.ply.batch import (
     follow_strain,
     update_batch,
 )
-from eigenband.ply.model import ReducedModel, inelastic_partitions, least_fracture_energy, model_data, partition_materials
+from eigenband.ply.model import (
+    ReducedModel,
+    inelastic_partitions,
+    least_fracture_energy,
+    model_data,
+    partition_materials,
+)
 from eigenband.ply.system import MACRO_STATE, virgin_states, workspace
 
 THREADED = 200  # points

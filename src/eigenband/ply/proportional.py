@@ -104,7 +104,9 @@ def envelope(
     def peak(angle: float) -> Floats:
         ratios = np.round([np.cos(angle), np.sin(angle)], 12)
         try:
-            strain, stress, has_peak = stress_test(subject, dict(zip(plane, ratios, strict=True)), end)
+            strain, stress, has_peak = stress_test(
+                subject, dict(zip(plane, ratios, strict=True)), end
+            )
         except ConvergenceError as error:
             logger.warning("The envelope lacks a point. %s", error)
             return np.full(2, np.nan)

@@ -131,6 +131,19 @@ def is_virgin(state: Floats) -> bool:
     return bool(state[EQUIVALENT_PLASTIC_STRAIN] == state[DAMAGE] == 0)
 
 
+@kernel
+def _law_is_elastic(
+    model: ModelArrays, a: int, old: Floats, new: Floats, work: Work, layout: Layout
+) -> bool:
+    at = strain_start(old, layout)
+    band = model.bands[a]
+    point = work.points[0]
+    return (
+        respond(model.laws, model.phase[a], band, old[a, :at], new[a, :at], point, layout)
+        == ELASTIC
+    )
+
+
 @inline_kernel
 def stays_elastic(
     model: ModelArrays, strain: Floats, old: Floats, new: Floats, work: Work, layout: Layout
@@ -138,20 +151,17 @@ def stays_elastic(
     """Whether a virgin point is still virgin at this strain."""
     guess = work.vectors[GUESS]
     point = work.points[0]
-    at = strain_start(old, layout)
     guess[:] = 0
     add_product(guess, model.concentration, strain, layout)
     axial = axial_strain(model, guess, strain[2])
     for a in range(len(model.phase)):
         gather(guess, a, axial, point.strain, layout)
         add_prestrain(model, a, point.strain)
-        phase = model.phase[a]
-        band = model.bands[a]
-        if has_elastic_range(model.laws, phase):
-            if not stays_virgin(model.laws, phase, point.strain, band[ONSET]):
+        if not stays_virgin(model.laws, model.phase[a], point.strain, model.bands[a, ONSET]):
+            if has_elastic_range(model.laws, model.phase[a]):
                 return False
-        elif respond(model.laws, phase, band, old[a, :at], new[a, :at], point, layout) != ELASTIC:
-            return False
+            if not _law_is_elastic(model, a, old, new, work, layout):
+                return False
     return True
 
 

@@ -28,8 +28,9 @@ from eigenband.ply.system import (
 TOLERANCE = 1e-11
 NEWTON_ITERATIONS, STABLE_ITERATIONS, LEAST_DAMPING = 15, 50, 0.02
 MAX_CUTS, SECANT_ROUNDS, SECANT_SWEEPS = 4, 200, 8
-# The last resort halves the unloading stiffness's share of the tangent this many times, over and over.
-# It solved all of 17 steps of debonding cells on which the rest had failed, and no fixed share did.
+# The last resort halves the unloading stiffness's share of the tangent this many times, over and
+# over. It solved all of 17 steps of debonding cells on which the rest had failed, and no fixed
+# share did.
 BLENDS = 7
 
 
@@ -49,7 +50,13 @@ def _damp(old: Floats, new: Floats, work: Work, amount: float, layout: Layout) -
 
 @kernel
 def _newton(
-    model: ModelArrays, strain: Floats, old: Floats, new: Floats, work: Work, stable: Switch, layout: Layout
+    model: ModelArrays,
+    strain: Floats,
+    old: Floats,
+    new: Floats,
+    work: Work,
+    stable: Switch,
+    layout: Layout,
 ) -> bool:
     """Iterate from the guess, halving any undamped step that raises the residual.
 
@@ -143,12 +150,18 @@ def _converge(
 
 @kernel
 def _relax(
-    model: ModelArrays, strain: Floats, old: Floats, new: Floats, work: Work, blended: Switch, layout: Layout
+    model: ModelArrays,
+    strain: Floats,
+    old: Floats,
+    new: Floats,
+    work: Work,
+    blended: Switch,
+    layout: Layout,
 ) -> bool:
     """Sweep with the unloading stiffness, and try Newton's method from time to time.
 
-    A non-associated flow can look unstable at its only solution, and is slow to reach it in this way.
-    So `blended` sweeps take in the tangent too, and any solution is accepted.
+    A non-associated flow can look unstable at its only solution, and is slow to reach it in this
+    way. So `blended` sweeps take in the tangent too, and any solution is accepted.
     """
     guess, saved = work.vectors[GUESS], work.vectors[SAVED]
     _restart(model, old, work, layout)
@@ -162,7 +175,9 @@ def _relax(
                 point = work.points[a]
                 for i in range(len(layout) + 1):
                     for j in range(len(layout) + 1):
-                        point.tangent[i, j] = share * point.unloading[i, j] + (1 - share) * point.tangent[i, j]
+                        point.tangent[i, j] = (
+                            share * point.unloading[i, j] + (1 - share) * point.tangent[i, j]
+                        )
             answer = solve(model, work, np.bool_(False), np.bool_(False), layout)
             if answer < 0:
                 return False

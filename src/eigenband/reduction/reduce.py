@@ -64,7 +64,9 @@ def reduce(
 def uniform_model(cell: Cell, tensors: xr.Dataset, bands: xr.Dataset, scheme: str) -> ReducedModel:
     """Join the stages of one of the paper's schemes."""
     if any(material.interface for material in cell.materials):
-        logger.warning("%s has no interface and is perfectly bonded; an automatic model debonds.", scheme)
+        logger.warning(
+            "%s has no interface and is perfectly bonded; an automatic model debonds.", scheme
+        )
     return with_kinking(build_model(tensors, bands, cell.phases, scheme))
 
 

@@ -166,7 +166,9 @@ def _check_datasheet(study: Study) -> None:
     }
     for place, is_asked in others.items():
         if is_asked:
-            raise SectionError(place, "this takes the materials as they are given; remove it, or the datasheet.")
+            raise SectionError(
+                place, "this takes the materials as they are given; remove it, or the datasheet."
+            )
 
 
 def _check_paper(study: Study) -> None:

@@ -28,9 +28,11 @@ class DatasheetSettings(Section):
 
     def read(self, stress_unit: str) -> Datasheet:
         """The checked values, with the curve in this unit."""
-        return read_datasheet(self.model_dump(exclude={"shear_curve"}), self.shear_curve, stress_unit)
+        return read_datasheet(
+            self.model_dump(exclude={"shear_curve"}), self.shear_curve, stress_unit
+        )
 
     def contents(self, stress_unit: str) -> dict[str, Any]:
-        """The keys with a file's rows in place of its name, so that a changed file is fitted again."""
+        """The keys with a file's rows for its name, so that a changed file is fitted again."""
         curve = self.read(stress_unit).shear_curve
         return self.model_dump() | {"shear_curve": curve and np.column_stack(curve).tolist()}

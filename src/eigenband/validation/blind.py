@@ -41,7 +41,10 @@ def _strength(cell: Cell, name: str) -> float:
 
 
 def _table(predicted: dict[tuple[tuple[str, str], str], float]) -> pd.DataFrame:
-    rows = [("/".join(pair), name, value, measured_ply(*pair)[name]) for (pair, name), value in predicted.items()]
+    rows = [
+        ("/".join(pair), name, value, measured_ply(*pair)[name])
+        for (pair, name), value in predicted.items()
+    ]
     return pd.DataFrame(rows, columns=["system", "property", "predicted", "measured"])
 
 
@@ -50,7 +53,7 @@ def blind_tables() -> tuple[pd.DataFrame, pd.DataFrame]:
     cells = {pair: _cell(*pair) for pair in WWFE}
     tests = [(pair, name) for pair in cells for name in STRENGTHS]
     strengths = parallel_map(lambda test: _strength(cells[test[0]], test[1]), tests)
-    constants = {}
+    constants: dict[tuple[tuple[str, str], str], float] = {}
     for pair, cell in cells.items():
         moduli, expansion = cell_constants(cell), ElasticCell(bonded(cell)).heated.expansion
         constants |= {(pair, name): moduli[name] for name in MODULI}

@@ -6,9 +6,9 @@ from itertools import product
 import numpy as np
 import xarray as xr
 
-from eigenband.ply.proportional import envelope, last_strain
 from eigenband.cells.cell import Cell
 from eigenband.ply.model import ReducedModel
+from eigenband.ply.proportional import envelope, last_strain
 
 PLANES, ANGLES = [("11", "22"), ("11", "12"), ("11", "13")], np.linspace(0, 90, 7)
 

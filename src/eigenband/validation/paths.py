@@ -18,10 +18,18 @@ from eigenband.homogenization.paths import (
 )
 from eigenband.materials.material import elastic_limit
 
-
 # A real resin is judged up to its peak, which comes within this many flow strains.
 PEAK_RANGE = 1.3
-REAL_KINDS = ("in-plane", "compression", "mixed", "compression", "antiplane", "unloading", "compression", "turn")
+REAL_KINDS = (
+    "in-plane",
+    "compression",
+    "mixed",
+    "compression",
+    "antiplane",
+    "unloading",
+    "compression",
+    "turn",
+)
 
 
 class Path(NamedTuple):

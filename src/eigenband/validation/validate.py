@@ -27,11 +27,11 @@ from eigenband.base.notation import (
 from eigenband.base.tasks import parallel_map
 from eigenband.cells.bonding import bonded
 from eigenband.cells.cell import Cell
+from eigenband.homogenization.dns import cell_body, follow_history
 from eigenband.homogenization.history import History, read_history
 from eigenband.homogenization.path_errors import Errors, errors_to_peak, last_leg, path_errors
 from eigenband.homogenization.paths import free_stresses, has_real_resin
 from eigenband.homogenization.peaks import first_peak
-from eigenband.homogenization.dns import cell_body, follow_history
 from eigenband.materials.material import crack_strain
 from eigenband.ply.model import ReducedModel, model_data, model_failure_strain, partition_materials
 from eigenband.validation.paths import Path, flow_paths, validation_paths
@@ -49,8 +49,8 @@ def validate(model: ReducedModel, cell: Cell, *, paths: int = 24, seed: int = 0)
         cell: The cell that it was built from.
         paths: How many strain paths to run. They mix tension, shear and antiplane shear; one in six
             unloads and one in six turns. No seed gives a path that trained the model. For a
-            resin that feels pressure or debonds, three in eight are compressions, and work and curve
-            are compared only to a little past the peak.
+            resin that feels pressure or debonds, three in eight are compressions, and work and
+            curve are compared only to a little past the peak.
         seed: Sets the paths.
 
     Returns:
@@ -118,7 +118,10 @@ def _timed_to_peak(cell: Cell, history: History) -> tuple[Floats, float]:
     try:
         for step in follow_history(body, history):
             stress[step] = body.force[body.loaded] / body.volume
-            if step > leg and first_peak(stress[leg : step + 1] @ direction, CLEAR_DROP) is not None:
+            if (
+                step > leg
+                and first_peak(stress[leg : step + 1] @ direction, CLEAR_DROP) is not None
+            ):
                 break
     except ConvergenceError as error:
         logger.warning("%r fails on one path. %s", cell, error)
@@ -256,7 +259,9 @@ def flow_table(
     return pd.DataFrame(rows, columns=["model", "paths", "pure_shear", "median", "worst"])
 
 
-def _largest_error(model: ReducedModel, strain: Floats, expected: Floats, free: tuple[int, ...]) -> float:
+def _largest_error(
+    model: ReducedModel, strain: Floats, expected: Floats, free: tuple[int, ...]
+) -> float:
     """Like the errors of `score`, NaN if the DNS failed and infinite if the model does."""
     reached = max(np.isfinite(expected[:, 0]).sum(), 1)
     expected = expected[:reached]

@@ -19,7 +19,8 @@ from eigenband.reduction.trained.clustering import cluster, share_out
 BULK_SHARE = 0.1  # of the partitions, if there are bands
 # A real resin's cracks form after the peak. Each takes one partition, if that leaves the bulk this.
 LATE_BULK_SHARE = 0.7
-# On an interface's claim to partitions. From 2 to 4 the errors of a carbon and a glass cell were least.
+# On an interface's claim to partitions. From 2 to 4 the errors of a carbon and a glass cell were
+# least.
 INTERFACE_WEIGHT = 3.0
 BAND = " band"  # ends the name of a family
 NORMAL_WEIGHT = 0.5  # against 1 for lying on a crack or not
@@ -55,7 +56,8 @@ def band_partitions(
     if count < len(np.unique(2 * phase + on_band)):
         on_band[:] = False
     marks = [
-        np.column_stack([np.ones(len(area)), NORMAL_WEIGHT * b.normal]) * (b.members & on_band if is_late else b.members)[:, None]
+        np.column_stack([np.ones(len(area)), NORMAL_WEIGHT * b.normal])
+        * (b.members & on_band if is_late else b.members)[:, None]
         for b in bands
     ]
     described = np.hstack([features, *marks])

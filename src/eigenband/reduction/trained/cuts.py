@@ -15,8 +15,8 @@ from eigenband.reduction.trained.cracks import Crack, describe_crack, free_modes
 
 # What u gains along each side: the rows and the diagonals of a square or a hexagonal array.
 WINDINGS = ((1, 0), (0, 1), (1, 1), (1, -1))
-# Per length, beside 1 for the resin. A crack that opens runs round the fibres, as any small cost makes
-# it. One that slides under pressure would lock there, and keeps to the resin.
+# Per length, beside 1 for the resin. A crack that opens runs round the fibres, as any small cost
+# makes it. One that slides under pressure would lock there, and keeps to the resin.
 INTERFACE_COSTS = (0.2, 3.0)
 UNBREAKABLE = 1e3
 ROUNDS = 25  # the level sets of a hexagonal cell stop moving after about 15
@@ -57,7 +57,9 @@ def _cheapest_cut(elastic: ElasticCell, slope: Floats, interface_cost: float) ->
     nodal = np.append(fluctuation, 0)[cell.independent] + cell.mesh.nodes @ slope
     elements = cell.mesh.elements
     values = nodal[np.where(elements < 0, elements[:, :1], elements)]
-    low, high = (np.floor(end - LEVELS[:, None]) for end in (values.min(axis=1), values.max(axis=1)))
+    low, high = (
+        np.floor(end - LEVELS[:, None]) for end in (values.min(axis=1), values.max(axis=1))
+    )
     own = cost[cell.mesh.phase]
     cuts = low != high
     cut: Flags = cuts[np.argmin(cuts @ (own * np.sqrt(cell.areas)))]

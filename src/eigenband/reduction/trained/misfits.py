@@ -12,7 +12,9 @@ from eigenband.ply.points import ReducedPoints
 from eigenband.reduction.trained.training_set import Example
 
 BEYOND = 1.2 ** np.arange(1, 8)  # multiples of an example's last strain
-USUAL_PEAK_ERRORS = np.array([0.01, 0.04, 0.2])  # in peak and curve, and for no answer past the peak
+USUAL_PEAK_ERRORS = np.array(
+    [0.01, 0.04, 0.2]
+)  # in peak and curve, and for no answer past the peak
 UNCONVERGED_MISFIT = 30.0  # the misfit of a run that finds no equilibrium
 USUAL_PATH_ERRORS = np.array([0.015, 0.05, 0.15])  # in peak, work and curve
 
@@ -58,7 +60,9 @@ def peak_misfit(point: ReducedPoints, example: Example) -> float:
     if len(stress) < rise:
         return UNCONVERGED_MISFIT
     peak = np.max(stress @ _direction(example)) / known.max() - 1
-    curve = np.linalg.norm(stress[:rise] - example.stress[:rise]) / np.linalg.norm(example.stress[:rise])
+    curve = np.linalg.norm(stress[:rise] - example.stress[:rise]) / np.linalg.norm(
+        example.stress[:rise]
+    )
     errors = np.array([peak, curve, len(stress) < len(strain)])
     return _robust(errors / USUAL_PEAK_ERRORS)
 

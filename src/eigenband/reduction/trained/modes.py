@@ -55,7 +55,9 @@ class ModeBasis:
         self._late_cracks = has_real_resin(cell.materials)
         fields = [*snapshots, *(mode for crack in cracks for mode in crack.modes)]
         self._weighted = cell.point_fraction[:, None, None] * elastic.stiffness[cell.point_phase]
-        self._normal = cell.normal / np.abs(cell.normal) if isinstance(cell, BondedCell) else np.empty(0)
+        self._normal = (
+            cell.normal / np.abs(cell.normal) if isinstance(cell, BondedCell) else np.empty(0)
+        )
         self._frames = _frames(self._normal)
         self._blocks = [self._work_up(fields, block) for block in BLOCKS]
         self._macro_fluctuation = elastic.macro_fluctuation()
@@ -88,7 +90,9 @@ class ModeBasis:
         doubled = np.zeros(label.max() + 1, complex)
         np.add.at(doubled, label[interface], self._normal**2)
         sides = np.ones(len(label))
-        sides[interface] = np.copysign(1, (self._normal * np.sqrt(doubled)[label[interface]].conj()).real)
+        sides[interface] = np.copysign(
+            1, (self._normal * np.sqrt(doubled)[label[interface]].conj()).real
+        )
         return sides
 
     def _uniform_loads(self, label: Ints, sides: Floats) -> Floats:
@@ -158,7 +162,9 @@ class ModeBasis:
                 + crossed.T @ plain
                 + weights.T @ snapshots.energy[np.ix_(kept, kept)] @ weights
             )
-            partition_stress[:, block, columns] = (stiffness @ plain + crossed).reshape(count, size, -1)
+            partition_stress[:, block, columns] = (stiffness @ plain + crossed).reshape(
+                count, size, -1
+            )
 
         volume = cell.size.prod()
         first = np.unique(label, return_index=True)[1]  # a point of each partition
@@ -188,8 +194,8 @@ def _frames(normal: Array) -> Floats:
     mixed = np.sqrt(2) * c * s
     frames = np.tile(np.eye(6), (len(normal), 1, 1))
     in_plane = [[c * c, s * s, -mixed], [s * s, c * c, mixed], [mixed, -mixed, c * c - s * s]]
-    frames[:, [[0], [1], [3]], [0, 1, 3]] = np.moveaxis(in_plane, 2, 0)
-    frames[:, 4:, 4:] = np.moveaxis([[c, -s], [s, c]], 2, 0)
+    frames[:, [[0], [1], [3]], [0, 1, 3]] = np.transpose(in_plane, (2, 0, 1))
+    frames[:, 4:, 4:] = np.transpose([[c, -s], [s, c]], (2, 0, 1))
     return frames
 
 

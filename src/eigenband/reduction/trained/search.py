@@ -96,7 +96,10 @@ def _fresh_cuts(shapes: Floats, count: int, rng: np.random.Generator) -> Candida
     """The first cuts, which free the cell of any strain, and a few of the others."""
     others = np.arange(len(shapes))[NEEDED_CUTS:]
     wanted = round(count / PARTITIONS_PER_CUT * rng.uniform(0.4, 1.2)) - NEEDED_CUTS
-    cracks = [*range(len(shapes))[:NEEDED_CUTS], *rng.permutation(others)[: max(wanted, 0)].tolist()]
+    cracks = [
+        *range(len(shapes))[:NEEDED_CUTS],
+        *rng.permutation(others)[: max(wanted, 0)].tolist(),
+    ]
     return Candidate(tuple(cracks), int(rng.integers(2**32)), rng.choice([0.15, 0.3, 0.7]))
 
 

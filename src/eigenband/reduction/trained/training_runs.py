@@ -21,8 +21,8 @@ from eigenband.reduction.trained.cracks import Crack, describe_crack, free_modes
 TOLERANCE, STEP_SCALE = 1e-5, 1.5
 FLOW_STEPS, STEPS_PER_SNAPSHOT = 6, 3
 CRACKED, SPENT = 0.5, 0.01  # damage that counts as a crack; stress as a share of its peak
-# A real resin's steps are at least FIRST_STEP elastic limits, and then this share of the strain, up to
-# PEAKED flow strains. The peaks of carbon and glass plies lay between 0.04 and 0.7 of those.
+# A real resin's steps are at least FIRST_STEP elastic limits, and then this share of the strain, up
+# to PEAKED flow strains. The peaks of carbon and glass plies lay between 0.04 and 0.7 of those.
 FIRST_STEP = 0.1
 GROWTH = 0.08
 PEAKED = 1.0
@@ -139,7 +139,8 @@ def peak_run(elastic: ElasticCell, direction: Direction) -> TrainingRun:
             loads.append(run.stress[-1] @ direction.strain[: len(run.stress[-1])])
             since_peak = step - int(np.argmax(loads))
             ends = since_peak >= PAST_PEAK_STEPS or loads[-1] < PAST_PEAK * max(loads)
-            # The modes that matter most are those of the last stretch, where the cell has gone soft.
+            # The modes that matter most are those of the last stretch, where the cell has gone
+            # soft.
             is_soft = step and loads[-1] / loads[0] < SOFT * sizes[step] / sizes[0]
             if ends or is_soft or step % STEPS_PER_SNAPSHOT == 0:
                 run.note_eigenstrain(cell, compliance, body)

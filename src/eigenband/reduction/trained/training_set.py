@@ -63,8 +63,14 @@ class TrainingSet:
         self.is_real = is_real = has_real_resin(cell.materials)
         directions = training_directions(count, seed, is_real)
         flow = parallel_map(partial(flow_run, elastic), directions[:flows])
-        failure = parallel_map(partial(peak_run if is_real else failure_run, elastic), directions[:fails])
-        cracks = cheapest_cracks(elastic) if is_real and fails else [run.crack for run in failure if run.crack]
+        failure = parallel_map(
+            partial(peak_run if is_real else failure_run, elastic), directions[:fails]
+        )
+        cracks = (
+            cheapest_cracks(elastic)
+            if is_real and fails
+            else [run.crack for run in failure if run.crack]
+        )
         logger.info("%d runs of the DNS showed %d cracks", flows + fails, len(cracks))
 
         self.examples = _examples(cell, failure or flow)
@@ -107,7 +113,11 @@ def _features(elastic: ElasticCell, flow: list[TrainingRun], failure: list[Train
     # An interface is stiff, so its traction is told as the strain that it would give the resin.
     scale = elastic.excess_stiffness[:, None, None]
     concentration = list(np.moveaxis(scale * elastic.concentration()[:, :, [0, 1, 3, 4, 5]], 2, 0))
-    weights = REAL_WEIGHTS if has_real_resin(cell.materials) else (FLOW_WEIGHT, PEAK_WEIGHT, ELASTIC_WEIGHT)
+    weights = (
+        REAL_WEIGHTS
+        if has_real_resin(cell.materials)
+        else (FLOW_WEIGHT, PEAK_WEIGHT, ELASTIC_WEIGHT)
+    )
     features = [weights[2] * element_features(cell, concentration, counted, 0.0)]
     for weight, runs in zip(weights, (flow, failure), strict=False):
         fields = [np.asarray(run.eigenstrain) for run in runs if run.snapshots]
