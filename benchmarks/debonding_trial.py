@@ -1,7 +1,7 @@
 """A cohesive interface against an interphase of one row of elements, on three meshes.
 
-Both get the same strength and energy in opening: the interphase cavitates under that traction when it
-is held sideways. The cell is IM7/8552 without cure stress, and the figure is Y_t of its DNS.
+Both get the same strength and energy in opening: the interphase cavitates under that traction when
+it is held sideways. The cell is IM7/8552 without cure stress, and the figure is Y_t of its DNS.
 """
 
 from dataclasses import replace

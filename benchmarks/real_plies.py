@@ -1,7 +1,7 @@
 """Six datasheets calibrated and read back, and automatic models of real plies against their DNS.
 
-    real_plies.py calibrate [FOLDER]    FOLDER may hold the WWFE's shear curves, as CompDam ships them
-    real_plies.py validate              two plies of presets, and two calibrated ones
+real_plies.py calibrate [FOLDER]    FOLDER may hold the WWFE's shear curves, as CompDam ships them
+real_plies.py validate              two plies of presets, and two calibrated ones
 """
 
 import logging
@@ -47,12 +47,17 @@ def calibrated(fibre: str, resin: str, curve: Path | None = None) -> ReducedMode
 def calibrate(folder: str | None = None) -> None:
     print("| Ply | Moduli | Strengths | Shear curve | Time | Memory so far |\n" + "|---" * 6 + "|")
     for fibre, resin in CARBON | WWFE:
-        curve = Path(folder, f"wwfe1_shear_{CURVES[resin]}.csv") if folder and resin in CURVES else None
+        curve = (
+            Path(folder, f"wwfe1_shear_{CURVES[resin]}.csv") if folder and resin in CURVES else None
+        )
         start = perf_counter()
         ply = calibrated(fibre, resin, curve)
         seconds = perf_counter() - start
         sheet = measured_ply(fibre, resin)
-        worst = [max(abs(read_back(ply, k) / sheet[k] - 1) for k in names) for names in (MODULI, STRENGTHS)]
+        worst = [
+            max(abs(read_back(ply, k) / sheet[k] - 1) for k in names)
+            for names in (MODULI, STRENGTHS)
+        ]
         shear = ""
         if curve:
             points = np.loadtxt(curve, delimiter=",", skiprows=1)[1:]
@@ -61,12 +66,20 @@ def calibrate(folder: str | None = None) -> None:
             shear = f"{100 * miss / sheet['S_LT']:.1f} %"
         memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
         errors = " | ".join(f"{100 * error:.1f} %" for error in worst)
-        print(f"| {fibre}/{resin} | {errors} | {shear} | {seconds:.0f} s | {memory:.1f} GB |", flush=True)
+        print(
+            f"| {fibre}/{resin} | {errors} | {shear} | {seconds:.0f} s | {memory:.1f} GB |",
+            flush=True,
+        )
 
 
 def validate() -> None:
     print("| Ply | Peak, median | Peak, worst | Not converged: model, DNS |\n|---|---|---|---|")
-    for fibre, resin, is_fitted in (("AS4", "3501-6", False), ("Silenka", "MY750", False), ("IM7", "8552", True), ("Silenka", "MY750", True)):
+    for fibre, resin, is_fitted in (
+        ("AS4", "3501-6", False),
+        ("Silenka", "MY750", False),
+        ("IM7", "8552", True),
+        ("Silenka", "MY750", True),
+    ):
         fraction = measured_ply(fibre, resin)["fibre fraction"]
         if is_fitted:
             ply = calibrated(fibre, resin)

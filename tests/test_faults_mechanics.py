@@ -152,11 +152,11 @@ def test_a_path_without_equilibrium_counts_against_whoever_failed(culprit, monke
     cell = baseline_cell()
     model = eb.reduce(cell, "F1-M1")
 
-    def failing(subject, strain):
+    def failing(subject, strain, stress):
         is_mixed = len(strain) > 1 and strain[:, 3].any()
         if is_mixed and subject is (model if culprit == "model" else cell):
             raise ConvergenceError("No equilibrium.")
-        return eb.simulate(subject, strain)
+        return eb.simulate(subject, strain, stress=stress)
 
     monkeypatch.setattr(validation, "simulate", failing)
     summary = eb.validate(model, cell, paths=3)

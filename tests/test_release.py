@@ -29,6 +29,21 @@ LOOSER = {
 # The release's first step passed this part's peak, and its energies were 70 % out of balance. These
 # are its answers with a fifth of that step, and how far other steps may move them.
 MENDED = {"weakened_part": {"peak_force": (7257.5, 0.01), "final_dissipation": (3051.4, 0.02)}}
+# The release's preset resins peaked at two thirds of their strength, with these assumed constants.
+RESINS = ("MY750", "LY556", "3501-6", "BSL914C")
+ASSUMED = ("yield_stress", "hardening", "damage_strain")
+
+
+def test_a_change_in_the_papers_constants_gives_the_released_resin():
+    for resin in RESINS:
+        released = ANSWERS["program"]["presets"][resin]
+        assert_same(inputs.constants(eb.preset(resin, hardening=300)), released, resin)
+
+
+def test_a_model_of_format_2_opens_whole():
+    folder = V1.with_name("v2")
+    model = eb.open_model(folder / "calibrated.nc")
+    assert_same(probes.real_ply(model), json.loads((folder / "answers.json").read_text("utf-8")))
 
 
 def assert_same(found, released, *place):
@@ -59,6 +74,10 @@ def test_the_program_gets_the_released_answers(name, tmp_path, monkeypatch):
     for key, (right, tolerance) in MENDED.get(name, {}).items():
         assert released.pop(key) != pytest.approx(right, rel=tolerance)
         assert found[key] == pytest.approx(right, rel=tolerance)
+    for resin in RESINS if name == "presets" else ():
+        corrected = dict(released[resin])
+        assert found[resin]["damage_strain"] > corrected["damage_strain"]
+        released[resin] = {key: corrected[key] for key in corrected if key not in ASSUMED}
     assert_same(found, released, name)
 
 

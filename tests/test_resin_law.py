@@ -28,7 +28,7 @@ BOND = {
 
 
 def in_tension(ep):
-    """The epoxy of van der Meer (2016)."""
+    """The epoxy in TU Delft's input files."""
     return 71.40 - 14.86 * np.exp(-ep / 0.0012) - 34.13 * np.exp(-ep / 0.0057)
 
 
@@ -186,8 +186,7 @@ def test_a_band_dissipates_the_fracture_energy_in_every_mode(jump):
         stress.append(point.commit(row))
         damage.append(point.old[2])
     onset = np.flatnonzero(damage)[0]
-    # What is stored at the onset is 0.2 % of this in opening, and 1 % in sliding.
-    assert WIDTH * work(strain[onset:], np.array(stress[onset:])) == pytest.approx(0.09, rel=0.01)
+    assert WIDTH * sum(point.dissipated[onset:]) == pytest.approx(0.09, rel=0.01)
     assert sum(point.dissipated) == pytest.approx(work(strain, np.array(stress)), rel=1e-3)
 
 

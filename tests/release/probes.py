@@ -16,6 +16,8 @@ import yaml
 from release import inputs, internals, program
 from release.inputs import EPOXY, GLASS, PULLED, V1
 
+import eigenband as eb
+
 CONFIGS = ["square", "random", "hexagonal", "circles", "image", "mesh"]
 TARGETS = ["all", "cell", "plate", "ply", "part", "validate", "umat"]
 TARGETS += ["element-sizes", "regenerate-paper-figures"]
@@ -142,4 +144,15 @@ def stored_run(name):
         "curves": {key: run[key].values.tolist() for key in ("displacement", "force")},
         "damage": run["damage"].values[-1].tolist(),
         "stress_22": run["stress_22"].values[-1].tolist(),
+    }
+
+
+def real_ply(model):
+    """What a calibrated model holds, and its strengths and constants."""
+    card = eb.ply_card(model)
+    return {
+        "strength": card.strength.to_series().to_dict(),
+        "constants": card.constants.to_series().to_dict(),
+        "calibration": model.calibration["reached"].dropna().to_dict(),
+        "G_Xt": float(card["measured_G_Xt"]),
     }

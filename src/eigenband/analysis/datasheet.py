@@ -25,6 +25,8 @@ STRAINS = {
     "Y_c": ("E_T", 1e-3, 0.08),
     "S_LT": ("G_LT", 1e-3, 0.04),
 }
+# Likewise for the transverse strengths over S_LT; measured plies have 0.3 to 1.3, and 1.5 to 3.5.
+BESIDE_SHEAR = {"Y_t": (0.05, 3), "Y_c": (0.8, 8)}
 MAX_ROWS = 1_000_000
 LONGEST_CURVE = 0.15  # beyond this shear strain the fibres turn, which a small-strain cell ignores
 AGREEMENT = 0.05  # between S_LT and the curve
@@ -78,6 +80,13 @@ def read_datasheet(
                 f"{high} is {values[high]:g}, and no ply has that below its {low} of "
                 f"{values[low]:g}. Check that they are not swapped, and are in one unit."
             )
+    for name, (least, most) in BESIDE_SHEAR.items():
+        shear = sheet.targets.get("S_LT")
+        if shear and name in values and not least <= values[name] / shear <= most:
+            raise InputError(
+                f"{name} is {values[name]:g} and S_LT is {shear:.4g}, but the same resin carries "
+                f"both: their ratio lies between {least:g} and {most:g}. Check both values."
+            )
     if sheet.shear_curve and "S_LT" in values:
         reached = shear_strength(*sheet.shear_curve)
         is_whole = sheet.shear_curve[0][-1] >= LARGEST_SHEAR
@@ -106,7 +115,7 @@ def check_strains(targets: Mapping[str, float], moduli: Mapping[str, float]) -> 
 
 
 def check_kinking(targets: Mapping[str, float], modulus: float) -> None:
-    """Refuse an X_c above the shear modulus, at which even straight fibres buckle (Rosen 1965)."""
+    """Refuse an X_c above the shear modulus, at which even straight fibres buckle."""
     if targets.get("X_c", 0) >= modulus:
         raise InputError(
             f"X_c is {targets['X_c']:g}, but even straight fibres buckle at the ply's G_LT of "

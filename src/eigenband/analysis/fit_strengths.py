@@ -69,7 +69,7 @@ class Strengths(NamedTuple):
 
 
 class StrengthFit:
-    """The fit for one cell, whose elastic constants are final. It goes on with any model of that."""
+    """The fit for one cell, whose elastic constants are final; it takes any model of it."""
 
     def __init__(
         self,

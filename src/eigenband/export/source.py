@@ -24,7 +24,7 @@ from eigenband.export.state import (
 )
 from eigenband.homogenization.history import MAX_STRAIN
 from eigenband.homogenization.tensors import mandel_expansion
-from eigenband.materials import cohesive, energy, law, resin, von_mises
+from eigenband.materials import energy, law, resin, von_mises
 from eigenband.materials.expansion import cure_change
 from eigenband.materials.phases import AXIAL, DEVIATOR, PRINCIPAL
 from eigenband.ply import scaling, update
@@ -84,7 +84,6 @@ def _constants() -> dict[str, str]:
     values = {
         "von_mises_iterations": von_mises.ITERATIONS,
         "resin_iterations": resin.ITERATIONS,
-        "least_bond_integrity": cohesive.LEAST_INTEGRITY,
         "min_integrity": law.MIN_INTEGRITY,
         "surface": law.SURFACE,
         "tolerance": update.TOLERANCE,
@@ -120,6 +119,7 @@ def _settings(
         state_count=state_count(model),
         parts=len(arrays.phase),
         stable=literal(bool(arrays.stable)),
+        may_blend=literal(bool(arrays.blends)),
         cell_size=", ".join(literal(float(side)) for side in data["cell_size"].values),
         fracture_energy=literal(least_fracture_energy(model)),
         widest_element=literal(widest_element(model)),

@@ -29,16 +29,21 @@ from eigenband.base.native import local_like
 from eigenband.base.notation import Floats
 from eigenband.base.records import Field, Record
 from eigenband.materials.interface import Interface, completed
-from eigenband.materials.law import ELASTIC, EVOLVING, SURFACE, UNLOADING, Behaviour, law
+from eigenband.materials.law import (
+    ELASTIC,
+    EVOLVING,
+    MIN_INTEGRITY,
+    SURFACE,
+    UNLOADING,
+    Behaviour,
+    law,
+)
 from eigenband.materials.material import Material, crack_strain
 
 # The stiffness times the fibre's radius, over the resin's modulus. It softens a ply by under 0.5 %.
 PENALTY = 1000.0
 # The most of its fracture energy that an interface may store at the onset.
 STORED_SHARE = 0.1
-# What a failed interface keeps. It holds a freed fibre, with a traction of 1e-5 E after a jump of
-# R.
-LEAST_INTEGRITY = 1e-8
 PARAMETERS = (
     Field("modulus", "E"),
     Field("onset", "the band's onset at which the strengths are as given"),
@@ -181,8 +186,8 @@ def _envelope(
     rest = energy * square - stored
     r = 2 * stored / rest
     integrity = math.exp(-r * (load - 1)) / math.sqrt(pressed)
-    if integrity <= LEAST_INTEGRITY:
-        return load, LEAST_INTEGRITY, (0.0, 0.0, 0.0)
+    if integrity <= MIN_INTEGRITY:
+        return load, MIN_INTEGRITY, (0.0, 0.0, 0.0)
 
     by_energy = (load - 1) * r * square / rest
     by_square = (load - 1) * r * energy / rest - 0.5 * r / load

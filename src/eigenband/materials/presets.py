@@ -68,11 +68,10 @@ RESINS = {
 
 # The rule for all that no sheet lists. It was fixed before any of the four WWFE plies was run.
 #
-# Both yield stresses have the shape of the compression curve of van der Meer's (2016) epoxy: a
-# plateau less terms of (height, plastic strain). With two shapes, the yield surface can shrink
-# under pressure. The plateau is the listed strength in compression, and the curve in tension passes
-# through the listed strength at the listed strain. Both then rise slightly, as epoxies do at large
-# strain.
+# Both yield stresses have the shape of the compression curve of the epoxy in TU Delft's input
+# files: a plateau less terms of (height, plastic strain). With two shapes, the yield surface can
+# shrink under pressure. The plateau is the listed strength in compression, and the curve in tension
+# passes through the listed strength at the listed strain. Both then rise slightly, as epoxies do.
 PLATEAU = 89.20
 TERMS = ((24.11, 0.0097), (10.43, 0.0016))
 CORNERS = (0, 0.001, 0.0025, 0.005, 0.008, 0.013, 0.02, 0.03, 0.045)
@@ -81,8 +80,8 @@ DUCTILE_STRAIN = 0.25  # a shear strain of about 40 %
 USUAL_RATIO = 1.5  # of the strengths in compression and tension, as MY750 has
 LATE_RISE = 1.1  # up to that strain
 # No bond has been measured for these resins. In shear it is of the size that micromechanical
-# studies assume. It opens under the traction at which the resin on the fibre, which holds it
-# sideways, starts to cavitate: that is how Asp, Berglund and Talreja (1996) explain debonding.
+# studies assume. It opens under the traction at which the resin on a fibre, held sideways by it,
+# cavitates.
 BOND = {"shear_strength": 80.0, "friction": 0.3}
 BOND_ENERGY = 0.002
 # Assumed for the paper's law, whose damage strain is the strength over the modulus.

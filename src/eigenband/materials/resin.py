@@ -49,12 +49,13 @@ from eigenband.materials.law import (
 from eigenband.materials.material import (
     Material,
     bulk_modulus,
+    cavitation_stress,
     onset_strain,
     shear_modulus,
     yield_curves,
 )
 
-NU_PLASTIC = 0.32  # of the epoxy of van der Meer (2016)
+NU_PLASTIC = 0.32  # of the epoxy in TU Delft's input files
 # g at exponent 1, over the energy at onset: that of the paper's law with the same exponent.
 OWN_WORK = 4.0
 ITERATIONS = 100  # bisection alone would need about 60
@@ -80,9 +81,9 @@ STATE = (
 
 
 def onset_energy(material: Material) -> float:
-    """The energy stored at the onset in elastic uniaxial strain, which is how a band opens."""
-    modulus = bulk_modulus(material) + 4 / 3 * shear_modulus(material)
-    return 0.5 * modulus * onset_strain(material) ** 2
+    """About what is stored at the onset: the most that uniaxial tension can store."""
+    stress = min(3 * cavitation_stress(material), yield_curves(material)[0][-1, 1])
+    return float(stress**2 / (2 * material.E))
 
 
 def work_to_failure(material: Material, exponent: float) -> float:

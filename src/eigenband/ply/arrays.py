@@ -9,6 +9,7 @@ import numpy as np
 
 from eigenband.base.dense import aligned, padded
 from eigenband.base.notation import Floats, Layout
+from eigenband.homogenization.paths import has_real_resin
 from eigenband.homogenization.tensors import Tensors, condensed, mandel_expansion, mandel_tensors
 from eigenband.materials.expansion import cure_change
 from eigenband.materials.phases import phase_laws
@@ -60,6 +61,7 @@ def model_arrays(model: ReducedModel, layout: Layout, free: tuple[int, ...] = ()
         prestrain=cure_change(everyone) * mandel_expansion(data)[1][kept, :n],
         axial=len(unknowns) - 1 if frees_axial else -1,
         stable=bool(data.attrs["rival_cracks"]),
+        blends=has_real_resin(everyone),
     )
 
 

@@ -57,6 +57,7 @@ class ModelArrays(NamedTuple):
     prestrain: Floats  # the elastic strain of cure and temperature in a free ply (source, n)
     axial: int  # the unknown that is strain 33, or -1
     stable: bool  # whether to seek the stable solution, in which rival cracks close
+    blends: bool  # whether a last resort may take any solution, as a non-associated flow needs
 
 
 class Work(NamedTuple):

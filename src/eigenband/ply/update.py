@@ -145,7 +145,7 @@ def _converge(
 
     if _relax(model, strain, old, new, work, np.bool_(False), layout):
         return True
-    return _relax(model, strain, old, new, work, np.bool_(True), layout)
+    return model.blends and _relax(model, strain, old, new, work, np.bool_(True), layout)
 
 
 @kernel

@@ -24,7 +24,6 @@ module eb_${layout}_cohesive
   public :: respond_cohesive, add_cohesive_unloading, cohesive_dissipation
 
   ! What a failed interface keeps, to hold a freed fibre.
-  real(dp), parameter :: least_integrity = ${least_bond_integrity}
 contains
 
   recursive subroutine respond_cohesive(a, strain, old, new, elastic_part, law_tangent, cracking, &
@@ -126,8 +125,8 @@ contains
     r = 2 * stored / rest
     ! The bound changes no result. It prevents underflow, which some hosts trap.
     integrity = exp(max(-r * (load - 1), -300d0)) / sqrt(pressed)
-    if (integrity <= least_integrity) then
-      integrity = least_integrity
+    if (integrity <= min_integrity) then
+      integrity = min_integrity
       return
     end if
 

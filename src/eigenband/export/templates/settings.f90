@@ -15,6 +15,8 @@ module eb_settings
   integer, parameter :: parts = ${parts}
   ! Whether to seek the stable solution, in which rival cracks close.
   logical, parameter :: stable = ${stable}
+  ! Whether a last resort may take any solution, as a non-associated flow needs.
+  logical, parameter :: may_blend = ${may_blend}
   real(dp), parameter :: cell_size(2) = [${cell_size}]
   real(dp), parameter :: fracture_energy = ${fracture_energy}
   real(dp), parameter :: widest_element = ${widest_element}

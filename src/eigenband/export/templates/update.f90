@@ -181,7 +181,7 @@ contains
     end if
     if (.not. converged) converged = cut_step(start, strain, old, work)
     if (.not. converged) converged = jump(start, strain, old, work, .false.)
-    if (.not. converged) converged = jump(start, strain, old, work, .true.)
+    if (may_blend .and. .not. converged) converged = jump(start, strain, old, work, .true.)
     work%rates = 0
     if (converged) work%rates = solve(work, .true., .false.)
     work%solved_at = strain

@@ -59,10 +59,10 @@ class TrainingRun:
 
 
 def _start(
-    cell: Cell, direction: Direction, sizes: Floats, step_scale: float
+    cell: Cell, direction: Direction, rows: Floats, step_scale: float
 ) -> tuple[TrainingRun, Body]:
-    rows = sizes[:, None] * direction.strain @ STRAIN_FROM_MANDEL.T
-    history = read_history(rows, free_stresses(direction.free), cell.materials, step_scale)
+    stress = free_stresses(direction.free)
+    history = read_history(rows @ STRAIN_FROM_MANDEL.T, stress, cell.materials, step_scale)
     body = cell_body(cell, history.layout)
     body.tolerance = TOLERANCE
     return TrainingRun(history), body
@@ -87,8 +87,8 @@ def flow_run(elastic: ElasticCell, direction: Direction) -> TrainingRun:
     """Plastic flow with no damage."""
     cell = with_materials(elastic.cell, _unbreakable)
     compliance = np.linalg.inv(elastic.stiffness)
-    sizes = np.linspace(0, flow_strain(cell), FLOW_STEPS + 1)[1:]
-    run, body = _start(cell, direction, sizes, np.inf)  # a straight path needs no finer steps
+    rows = np.linspace(0, flow_strain(cell) * direction.strain, FLOW_STEPS + 1)[1:]
+    run, body = _start(cell, direction, rows, np.inf)  # a straight path needs no finer steps
     for step in follow_history(body, run.history):
         run.stress.append(body.force[body.loaded] / body.volume)
         if step % 3 == 2:
@@ -102,7 +102,7 @@ def failure_run(elastic: ElasticCell, direction: Direction) -> TrainingRun:
     A run that finds no equilibrium still gives what came before.
     """
     cell, compliance = elastic.cell, np.linalg.inv(elastic.stiffness)
-    run, body = _start(cell, direction, np.array([failure_strain(cell)]), STEP_SCALE)
+    run, body = _start(cell, direction, failure_strain(cell) * direction.strain[None], STEP_SCALE)
     loads, searching, tried = [], True, 0
     try:
         for step in follow_history(body, run.history):
@@ -131,7 +131,7 @@ def peak_run(elastic: ElasticCell, direction: Direction) -> TrainingRun:
     """A run to just past the peak. Beyond it, a debonded cell takes ten times the iterations."""
     cell, compliance = elastic.cell, np.linalg.inv(elastic.stiffness)
     sizes = peak_steps(cell)
-    run, body = _start(cell, direction, sizes, np.inf)
+    run, body = _start(cell, direction, np.outer(sizes, direction.strain), np.inf)
     loads = []
     try:
         for step in follow_history(body, run.history, max_cuts=PEAK_CUTS):
