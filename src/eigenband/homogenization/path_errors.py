@@ -52,12 +52,13 @@ def path_errors(strain: Floats, stress: Floats, reference: Floats) -> Errors:
 def errors_to_peak(strain: Floats, stress: Floats, reference: Floats) -> Errors:
     """The same for a reference that ends in NaN once it has failed.
 
-    The model's peak is sought on the whole path. Where either has none, its largest stress counts.
+    The peak is the largest stress along the last leg, and the model's is sought on the whole path.
+    A first peak would be a matter of chance: a cell may dip as it debonds, and then climb far
+    higher.
     """
     if np.isnan(stress).any():
         return Errors(np.inf, np.inf, np.inf)
     known = slice(0, np.isfinite(reference[:, 0]).sum())
     direction = last_leg(strain)[1]
-    highest = reference[failure_peak(strain[known], reference[known])[0]] @ direction
-    peak = stress[failure_peak(strain, stress)[0]] @ direction / highest - 1
+    peak = np.max(stress @ direction) / np.max(reference[known] @ direction) - 1
     return path_errors(strain[known], stress[known], reference[known])._replace(peak=float(peak))

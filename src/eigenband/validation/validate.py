@@ -31,13 +31,14 @@ from eigenband.homogenization.dns import cell_body, follow_history
 from eigenband.homogenization.history import History, read_history
 from eigenband.homogenization.path_errors import Errors, errors_to_peak, last_leg, path_errors
 from eigenband.homogenization.paths import free_stresses, has_real_resin
-from eigenband.homogenization.peaks import first_peak
 from eigenband.materials.material import crack_strain
 from eigenband.ply.model import ReducedModel, model_data, model_failure_strain, partition_materials
 from eigenband.validation.paths import Path, flow_paths, validation_paths
 
 MAX_PATHS, FULLY_FAILED = 1000, 4  # the latter in failure strains
-CLEAR_DROP = 0.15  # of the load; more than the fall that makes a peak
+# A real resin's DNS ends below this share of its peak, but not within that share of its path.
+FAILED = 0.7
+EARLY = 0.25
 logger = logging.getLogger(__name__)
 
 
@@ -114,14 +115,14 @@ def _timed_to_peak(cell: Cell, history: History) -> tuple[Floats, float]:
     start = thread_time()
     stress = np.full_like(history.targets, np.nan)
     leg, direction = last_leg(history.targets)
+    end = history.targets[-1] @ direction
     body = cell_body(cell, history.layout)
     try:
         for step in follow_history(body, history):
             stress[step] = body.force[body.loaded] / body.volume
-            if (
-                step > leg
-                and first_peak(stress[leg : step + 1] @ direction, CLEAR_DROP) is not None
-            ):
+            load = stress[: step + 1] @ direction
+            is_far = step > leg and history.targets[step] @ direction > EARLY * end
+            if is_far and load[-1] < FAILED * load.max():
                 break
     except ConvergenceError as error:
         logger.warning("%r fails on one path. %s", cell, error)

@@ -26,12 +26,12 @@ CRACKED, SPENT = 0.5, 0.01  # damage that counts as a crack; stress as a share o
 FIRST_STEP = 0.1
 GROWTH = 0.08
 PEAKED = 1.0
-# Its run ends this many steps after the peak, or below this share of it.
-PAST_PEAK_STEPS = 3
-PAST_PEAK = 0.9
+# Its run ends below this share of the peak. After a lesser fall, a debonded cell often climbs
+# again.
+PAST_PEAK = 0.85
 SOFT = 0.8  # the secant modulus over the first
-# Most runs take under 150 iterations. The few that reach these limits are at their peak by then.
-PEAK_ITERATIONS = 250
+# Most runs take under 200 iterations. The few that reach these limits have debonded by then.
+PEAK_ITERATIONS = 400
 PEAK_CUTS = 1
 logger = logging.getLogger(__name__)
 
@@ -137,8 +137,7 @@ def peak_run(elastic: ElasticCell, direction: Direction) -> TrainingRun:
         for step in follow_history(body, run.history, max_cuts=PEAK_CUTS):
             run.stress.append(body.force[body.loaded] / body.volume)
             loads.append(run.stress[-1] @ direction.strain[: len(run.stress[-1])])
-            since_peak = step - int(np.argmax(loads))
-            ends = since_peak >= PAST_PEAK_STEPS or loads[-1] < PAST_PEAK * max(loads)
+            ends = loads[-1] < PAST_PEAK * max(loads)
             # The modes that matter most are those of the last stretch, where the cell has gone
             # soft.
             is_soft = step and loads[-1] / loads[0] < SOFT * sizes[step] / sizes[0]
