@@ -68,6 +68,9 @@ def test_numbers_and_keys_as_typed(read, encoding):
         ("matrix: 3501-6", "1000:1 model"),
         ("cell: {kind: hexagonal, fibre_diameter: 7, fibre_fraction: 0.6}\nmatrix: MY750", "in mm"),
         ("fibre: IM8", "no preset 'IM8'"),
+        ("datasheet: {E_L: 45000}", "cell: a datasheet needs fibres of real size"),
+        ("datasheet: {Y_t: 60, Y_c: 50}", "datasheet: Y_c is 50"),
+        ("datasheet: {shear_curve: {path: a.csv}}", "datasheet.shear_curve: give a file"),
         ("matrix: {curve: resin.csv}", "needs nu and fracture_energy"),
         ("fibre: AS4\nunits: {stress: bar}", "cannot be converted"),
         ("model: {partitions: 1000}", "MB"),
@@ -100,6 +103,8 @@ def test_a_whole_material_inherits_nothing(read):
 def test_likely_slips_are_doubted(read):
     assert not doubts(read(""))
     assert "nothing cracks" in doubts(read("matrix: {E: 3500, nu: 0.36}"))[0]
+    ply = "cell: {size: 0.008, fibre_diameter: 0.007}\nfibre: IM7\nmatrix: 8552\n"
+    assert "give 0.24" in doubts(read(ply + "datasheet: {G_Ic: 240}"))[0]
     assert "both in MPa" in doubts(read("fibre: {E: 74, nu: 0.2}"))[0]
 
 

@@ -16,14 +16,16 @@ from eigenband.analysis.datasheet import (
     Datasheet,
     check_kinking,
     check_strains,
+    doubted_energies,
     read_datasheet,
     wanted_shear_curve,
 )
 from eigenband.analysis.fit_moduli import cell_constants, fit_moduli
 from eigenband.analysis.fit_strengths import StrengthFit, fit_fibre
 from eigenband.analysis.ply_card import engineering_constants, strength_test
+from eigenband.analysis.simulate import simulate
 from eigenband.base.checks import whole_number
-from eigenband.base.errors import InputError
+from eigenband.base.errors import ConvergenceError, InputError
 from eigenband.base.notices import notify
 from eigenband.base.storage import PathLike
 from eigenband.cells.bonding import bonded
@@ -41,6 +43,7 @@ from eigenband.materials.presets import as_real_resin, preset_in_units
 from eigenband.materials.units import unit_factors
 from eigenband.ply.kinking import with_kinking
 from eigenband.ply.model import ReducedModel, model_data, model_phases
+from eigenband.ply.proportional import LATEST_PEAK
 from eigenband.ply.uniaxial import with_strengths
 from eigenband.reduction.reduce import DEFAULT_PARTITIONS, check_partition_count
 from eigenband.reduction.trained.search import automatic_model, first_model
@@ -120,17 +123,21 @@ def calibrate_ply(
 
     Example:
         >>> ply = calibrate_ply("IM7", "8552", 0.573, E_T=8960, Y_t=64.1)  # doctest: +SKIP
-        >>> print(ply.calibration)  # doctest: +SKIP
+        >>> print(ply.calibration.to_string())  # doctest: +SKIP
     """
     values = E_L, E_T, G_LT, nu_LT, X_t, X_c, Y_t, Y_c, S_LT, G_Ic, G_IIc, G_Xt, G_Xc
     given = dict(zip((*MODULI, *STRENGTHS, *TOUGHNESS), values, strict=True))
     sheet = read_datasheet(given, shear_curve, stress_unit)
     phases = {
-        name: preset_in_units(own, {}, stress_unit, length_unit) if isinstance(own, str) else own
+        name: own
+        if isinstance(own, Material)
+        else preset_in_units(own, {}, stress_unit, length_unit)
         for name, own in (("fibre", fibre), ("matrix", matrix))
     }
     if fibre_diameter is None:
         fibre_diameter = FIBRE_DIAMETER * unit_factors(stress_unit, length_unit)[1]
+    for doubt in doubted_energies(sheet, stress_unit, length_unit):
+        logger.warning(doubt)
     cell = hexagonal_cell(fibre_diameter, fibre_fraction, phases["fibre"], phases["matrix"])
     return calibrate_cell(
         cell, sheet, partitions, whole_number("seed", seed), stress_unit, length_unit
@@ -275,6 +282,8 @@ def _reported(
             logger.warning(
                 "The calibration misses %s by %+.1f %%.", row["name"], 100 * row["error"]
             )
+    if "Y_c" in targets:
+        _warn_of_locking(model, reached["Y_c"])
     for phase, start in starts.items():
         before, after = _constants(start), _constants(model_phases(model)[phase])
         rows += [
@@ -287,6 +296,21 @@ def _reported(
     data.attrs["calibration"] = json.dumps(rows)
     notify(logger, f"Calibrated:\n{calibration_text(model)}")
     return model
+
+
+def _warn_of_locking(model: ReducedModel, strength: float) -> None:
+    """A debonded model can lock in compression, where its DNS goes on failing."""
+    strain = np.outer(np.geomspace(1e-3, LATEST_PEAK, 60), -np.eye(6)[0])
+    try:
+        stress = -simulate(model, strain, stress={"22": 0, "33": 0})["stress"].values[:, 0]
+    except ConvergenceError:
+        return
+    if (above := stress > (1 + TOLERANCES["Y_c"]) * strength).any():
+        logger.warning(
+            "Past its failure in transverse compression the model climbs above Y_c again, from a "
+            "strain of %.0f %%. A real ply does not.",
+            -100 * strain[above.argmax(), 0],
+        )
 
 
 def calibration_text(model: ReducedModel) -> str:

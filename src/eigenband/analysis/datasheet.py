@@ -1,6 +1,7 @@
 """A ply's datasheet: its checks, and the shear curve that it implies."""
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -11,6 +12,7 @@ from eigenband.base.checks import number, positive
 from eigenband.base.errors import InputError
 from eigenband.base.notation import Floats
 from eigenband.base.storage import PathLike
+from eigenband.base.units import METRES, PASCALS
 from eigenband.io.curve import read_shear_curve
 from eigenband.ply.kinking import LARGEST_SHEAR
 
@@ -27,6 +29,9 @@ STRAINS = {
 }
 # Likewise for the transverse strengths over S_LT; measured plies have 0.3 to 1.3, and 1.5 to 3.5.
 BESIDE_SHEAR = {"Y_t": (0.05, 3), "Y_c": (0.8, 8)}
+OPTIONS = re.compile("strain_unit|stress_unit|columns")  # those of a resin's curve
+SLOPES = (0.7, 1.4)  # a curve's first slope over G_LT; tensor shear strain gives 2
+TOUGHEST = (2e4, 2e4, 2e6, 2e6)  # J/m2, five times and more the toughest plies
 MAX_ROWS = 1_000_000
 LONGEST_CURVE = 0.15  # beyond this shear strain the fibres turn, which a small-strain cell ignores
 AGREEMENT = 0.05  # between S_LT and the curve
@@ -87,6 +92,13 @@ def read_datasheet(
                 f"{name} is {values[name]:g} and S_LT is {shear:.4g}, but the same resin carries "
                 f"both: their ratio lies between {least:g} and {most:g}. Check both values."
             )
+    if sheet.shear_curve and "G_LT" in values:
+        slope = Datasheet({}, sheet.shear_curve).targets["G_LT"]
+        if not SLOPES[0] <= slope / values["G_LT"] <= SLOPES[1]:
+            raise InputError(
+                f"G_LT is {values['G_LT']:g}, but shear_curve starts with a slope of {slope:.4g}. "
+                "Give it in engineering shear strain, twice the tensor's, and in the same unit."
+            )
     if sheet.shear_curve and "S_LT" in values:
         reached = shear_strength(*sheet.shear_curve)
         is_whole = sheet.shear_curve[0][-1] >= LARGEST_SHEAR
@@ -97,6 +109,17 @@ def read_datasheet(
                 f"{reached:.4g}. Leave one out, or give both in one unit."
             )
     return sheet
+
+
+def doubted_energies(sheet: Datasheet, stress_unit: str, length_unit: str) -> list[str]:
+    """Fracture energies that look as if they were in J/m2."""
+    size = PASCALS.get(stress_unit.lower(), 0) * METRES.get(length_unit.lower(), 0)
+    return [
+        f"{name} is {energy:g} {stress_unit} {length_unit}, or {energy * size:,.0f} J/m2, far more "
+        f"than a ply has. If you meant {energy:g} J/m2, give {energy / size:g}."
+        for name, most in zip(TOUGHNESS, TOUGHEST, strict=True)
+        if (energy := sheet.values.get(name, 0)) * size > most
+    ]
 
 
 def check_strains(targets: Mapping[str, float], moduli: Mapping[str, float]) -> None:
@@ -126,7 +149,11 @@ def check_kinking(targets: Mapping[str, float], modulus: float) -> None:
 def _curve(given: PathLike | ArrayLike, stress_unit: str) -> tuple[Floats, Floats]:
     """From rest up to the peak."""
     if isinstance(given, str | os.PathLike):
-        strain, stress = read_shear_curve(given, stress_unit)
+        try:
+            strain, stress = read_shear_curve(given, stress_unit)
+        except InputError as error:
+            hint = " For shear_curve, only the header can tell; or give its rows."
+            raise InputError(f"{error}{hint * bool(OPTIONS.search(str(error)))}") from None
     else:
         try:
             rows = np.array(given, dtype=float)

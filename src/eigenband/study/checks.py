@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from eigenband.analysis.calibration import check_constituents
-from eigenband.analysis.datasheet import check_strains
+from eigenband.analysis.datasheet import check_strains, doubted_energies
 from eigenband.analysis.part import check_part_size
 from eigenband.base.errors import InputError
 from eigenband.base.units import METRES, PASCALS
@@ -30,6 +30,7 @@ from eigenband.study.fields import spelling
 from eigenband.study.geometry import VOID
 
 TOUGHEST_RESIN = 1e4  # J/m2; epoxies have 70 to 1,000, and tough thermoplastics a few thousand
+THICKEST_FITTED = 1.5e-4  # m, that of boron; 0.007 inches is more
 THICKEST_FIBRE = 1e-3  # m; real ones are 0.005 to 0.15 mm, and the paper's is 10 mm
 
 
@@ -104,6 +105,9 @@ def doubts(study: Study) -> list[str]:
             f"The fibre's modulus, {phases['fibre'].E:g}, is below the matrix's, "
             f"{phases['matrix'].E:g}. Are both in {study.units.stress}?"
         )
+    if study.datasheet:
+        sheet = study.datasheet.read(study.units.stress)
+        found += doubted_energies(sheet, study.units.stress, study.units.length)
     return found + _doubted_energies(study)
 
 
@@ -159,6 +163,13 @@ def _check_datasheet(study: Study) -> None:
         sheet = study.datasheet.read(study.units.stress)
         check_constituents(plan.materials(study))
         check_strains(sheet.targets, sheet.targets)
+    metres = study.cell.fibre_scale() * METRES.get(study.units.length.lower(), 0)
+    if study.cell.kind in ("square", "hexagonal", "random") and metres > THICKEST_FITTED:
+        raise SectionError(
+            ("cell",),
+            f"a datasheet needs fibres of real size, and these are {1e6 * metres:,.0f} micrometres "
+            "across. In mm, give {kind: hexagonal, fibre_diameter: 0.007, fibre_fraction: 0.6}.",
+        )
     others = {
         ("paper_study",): study.paper_study,
         ("validation", "variants"): study.validation.variants,

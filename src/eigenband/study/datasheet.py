@@ -3,8 +3,10 @@
 from typing import Any
 
 import numpy as np
+from pydantic import field_validator
 
 from eigenband.analysis.datasheet import Datasheet, read_datasheet
+from eigenband.base.errors import InputError
 from eigenband.study.fields import Number, Section
 
 
@@ -25,6 +27,13 @@ class DatasheetSettings(Section):
     G_IIc: Number | None = None
     G_Xt: Number | None = None
     G_Xc: Number | None = None
+
+    @field_validator("shear_curve", mode="before")
+    @classmethod
+    def _file_or_rows(cls, given: Any) -> Any:
+        if isinstance(given, dict):
+            raise InputError("give a file's name, with the units in its header, or rows.")
+        return given
 
     def read(self, stress_unit: str) -> Datasheet:
         """The checked values, with the curve in this unit."""
