@@ -68,7 +68,7 @@ def test_numbers_and_keys_as_typed(read, encoding):
         ("matrix: 3501-6", "1000:1 model"),
         ("cell: {kind: hexagonal, fibre_diameter: 7, fibre_fraction: 0.6}\nmatrix: MY750", "in mm"),
         ("fibre: IM8", "no preset 'IM8'"),
-        ("datasheet: {E_L: 45000}", "cell: a datasheet needs fibres of real size"),
+        ("datasheet: {E_L: 45000}", "datasheet: this needs fibres of real size"),
         ("datasheet: {Y_t: 60, Y_c: 50}", "datasheet: Y_c is 50"),
         ("datasheet: {shear_curve: {path: a.csv}}", "datasheet.shear_curve: give a file"),
         ("matrix: {curve: resin.csv}", "needs nu and fracture_energy"),

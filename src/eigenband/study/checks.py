@@ -166,9 +166,10 @@ def _check_datasheet(study: Study) -> None:
     metres = study.cell.fibre_scale() * METRES.get(study.units.length.lower(), 0)
     if study.cell.kind in ("square", "hexagonal", "random") and metres > THICKEST_FITTED:
         raise SectionError(
-            ("cell",),
-            f"a datasheet needs fibres of real size, and these are {1e6 * metres:,.0f} micrometres "
-            "across. In mm, give {kind: hexagonal, fibre_diameter: 0.007, fibre_fraction: 0.6}.",
+            ("datasheet",),
+            f"this needs fibres of real size, and the cell's are {1e6 * metres:,.0f} micrometres "
+            "across. In mm, give cell: {kind: hexagonal, fibre_diameter: 0.007, fibre_fraction: "
+            "0.6}.",
         )
     others = {
         ("paper_study",): study.paper_study,
