@@ -11,8 +11,8 @@ from eigenband.base.notation import Floats, Ints, Layout
 from eigenband.base.records import as_records
 from eigenband.fem.points import MaterialPoints
 from eigenband.homogenization.dns import NO_CURE
-from eigenband.homogenization.tensors import mandel_expansion
-from eigenband.materials.expansion import cure_change, thermal_stress
+from eigenband.homogenization.tensors import mandel_expansion, mandel_tensors
+from eigenband.materials.expansion import cure_change
 from eigenband.materials.law import ELASTIC, FAILED
 from eigenband.materials.material import Material
 from eigenband.materials.phases import state_fields
@@ -36,8 +36,6 @@ from eigenband.ply.model import (
 from eigenband.ply.system import MACRO_STATE, virgin_states, workspace
 
 THREADED = 200  # points
-CURE_ITERATIONS = 30  # Newton's method takes about four
-CURE_TOLERANCE = 1e-9
 LEAST_STEP = 0.1  # a share; it keeps a run of a few hundred steps within the default max_steps
 
 
@@ -100,31 +98,31 @@ class ReducedPoints(MaterialPoints):
 
     def _cure(self) -> None:
         """Start from the ply that has cooled freely, in one step, if that makes it yield."""
-        one = self
-        if len(self.stress) > 1 or len(self.batch.element):
-            one = ReducedPoints(self._model, 1, self.layout, predictor=False, free=self._free)
-        else:
+        n = len(self._rest)
+        if len(self._free) == n and len(self.stress) == 1:
             self._cool()
-        self._rest = one._rest
-        self._cured = one._cured
-        if self._cured:
-            self._shift = self.batch.strength[:, None] * self._rest
-            self.reset()
+            return
+        cooled = ReducedPoints(self._model, 1, self.layout, predictor=False, free=tuple(range(n)))
+        if cooled._cured is None:
+            return
+        tensors = mandel_tensors(model_data(self._model))
+        relaxation = tensors.Mbar[inelastic_partitions(self._model), :n, :n]
+        relaxed = np.einsum("aij,aj->i", relaxation, cooled.eigenstrain(0))
+        self._rest = -np.linalg.solve(tensors.Lbar[:n, :n], relaxed).astype(float)
+        self._rest[list(self._free)] = 0
+        self._shift = self.batch.strength[:, None] * self._rest
+        self._cured = cooled._cured
+        self._cured[0][-1, -n:] = self._rest
+        self.reset()
 
     def _cool(self) -> None:
-        given = [k for k in range(len(self._rest)) if k not in self._free]
-        scale = thermal_stress(self._materials, cure_change(self._materials))
-        for _ in range(CURE_ITERATIONS):
-            if not self.update(self._rest[None]):
-                break
-            stress = self.stress[0, given]
-            if np.abs(stress).max(initial=0) <= CURE_TOLERANCE * scale:
-                self.commit(self._rest[None])
-                if not self.batch.virgin[0]:
-                    self._cured = self.batch.state[0].copy(), self.batch.locked[0]
-                return
-            self._rest[given] -= np.linalg.solve(self.tangent[0][np.ix_(given, given)], stress)
-        raise ConvergenceError(NO_CURE)
+        """For one point that is free of all stress."""
+        if not self.update(self._rest[None]):
+            raise ConvergenceError(NO_CURE)
+        self.commit(self._rest[None])
+        if not self.batch.virgin[0]:
+            self._cured = self.batch.state[0].copy(), self.batch.locked[0]
+            self.reset()
 
     @property
     def _materials(self) -> list[Material]:

@@ -7,13 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eigenband.base.errors import ConvergenceError
 from eigenband.base.notation import Floats, Ints
 from eigenband.base.tasks import parallel_map
 from eigenband.ply.kinking import with_kinking
 from eigenband.ply.model import ReducedModel, model_data
 from eigenband.ply.points import ReducedPoints
 from eigenband.reduction.trained.clustering import cluster
-from eigenband.reduction.trained.misfits import example_points, path_misfit, peak_misfit
+from eigenband.reduction.trained.misfits import (
+    UNCONVERGED_MISFIT,
+    example_points,
+    path_misfit,
+    peak_misfit,
+)
 from eigenband.reduction.trained.training_set import Candidate, Example, TrainingSet
 
 PARTITIONS_PER_CRACK = 4.0
@@ -84,7 +90,10 @@ def misfits(
     points = example_points(model)
     found, lag = np.full(len(examples), np.inf), 0.0
     for done, k in enumerate(np.random.default_rng(0).permutation(len(examples)), 1):
-        found[k] = misfit(points(examples[k]), examples[k])
+        try:
+            found[k] = misfit(points(examples[k]), examples[k])
+        except ConvergenceError:  # in its cure
+            found[k] = UNCONVERGED_MISFIT
         if to_beat is not None:
             lag += found[k] - to_beat[k]
             if lag > to_beat.mean() * np.sqrt(done * (1 - done / len(examples)) + 4):
