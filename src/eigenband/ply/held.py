@@ -12,7 +12,7 @@ import numpy as np
 from eigenband.base.errors import ConvergenceError
 from eigenband.base.notation import Floats
 from eigenband.fem.newton import Body
-from eigenband.homogenization.dns import follow_history, no_equilibrium
+from eigenband.homogenization.dns import MAX_CUTS, follow_history, no_equilibrium
 from eigenband.homogenization.history import History
 from eigenband.homogenization.tensors import Tensors, label_tensors, mandel_tensors
 from eigenband.ply.model import ReducedModel, inelastic_partitions, model_data, model_phases
@@ -37,9 +37,16 @@ def follow_free(model: ReducedModel, history: History) -> Iterator[Step]:
     compliance = np.linalg.inv(tensors.Lbar[:n, :n])
     relaxation = tensors.Mbar[inelastic_partitions(model), :n, :n]
     cured = np.einsum("aij,aj->i", relaxation, point.eigenstrain(0))
+    stress, dissipated = np.empty((1, n)), np.empty(1)
+
+    def reach(start: Floats, end: Floats, cuts: int) -> bool:
+        if point.follow(end[None], stress, dissipated):
+            return True
+        middle = (start + end) / 2
+        return cuts > 0 and reach(start, middle, cuts - 1) and reach(middle, end, cuts - 1)
+
     for step, target in enumerate(history.targets):
-        stress, dissipated = np.empty((1, n)), np.empty(1)
-        if not point.follow(target[None], stress, dissipated):
+        if not reach(history.targets[step - 1] if step else 0 * target, target, MAX_CUTS):
             raise ConvergenceError(no_equilibrium(history, step))
         relaxed = np.einsum("aij,aj->i", relaxation, point.eigenstrain(0)) - cured
         strain = np.where(history.held, compliance @ (stress[0] - relaxed), target)

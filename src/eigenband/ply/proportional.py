@@ -1,7 +1,7 @@
 """Tests in which the stress keeps its direction, as in a coupon."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -42,11 +42,16 @@ def last_strain(subject: Cell | ReducedModel) -> float:
 
 
 def stress_test(
-    subject: Cell | ReducedModel, ratios: Mapping[str, float], end: float, step_scale: float = 1
+    subject: Cell | ReducedModel,
+    ratios: Mapping[str, float],
+    end: float,
+    step_scale: float = 1,
+    is_far: Callable[[Floats], bool] = lambda _: False,
 ) -> tuple[Floats, Floats, bool]:
     """Strain and stress from rest, with the stress in these ratios, and whether it passed a peak.
 
-    The strain that does work on that stress is prescribed, up to `end`.
+    The strain that does work on that stress is prescribed, up to `end` or until the strain
+    `is_far`.
     """
     direction = STRESS_TO_MANDEL @ [ratios.get(name, 0.0) for name in COMPONENTS]
     direction /= np.linalg.norm(direction)
@@ -68,7 +73,9 @@ def stress_test(
             strain.append(step.strain)
             stress.append(step.stress)
             peak = max(peak, stress[-1] @ along)
-            if stress[-1] @ along < PAST_PEAK * peak:
+            if stress[-1] @ along < PAST_PEAK * peak or is_far(
+                STRAIN_FROM_MANDEL @ widen(step.strain)
+            ):
                 break
     except ConvergenceError:
         # A snap-back stops the test, but only after its peak.
@@ -105,7 +112,10 @@ def envelope(
         ratios = np.round([np.cos(angle), np.sin(angle)], 12)
         try:
             strain, stress, has_peak = stress_test(
-                subject, dict(zip(plane, ratios, strict=True)), end
+                subject,
+                dict(zip(plane, ratios, strict=True)),
+                end,
+                is_far=lambda at: at[columns[1]] >= largest_second,
             )
         except ConvergenceError as error:
             logger.warning("The envelope lacks a point. %s", error)
