@@ -109,7 +109,7 @@ def test_automatic_model_flows_freely_and_repeats():
 def test_automatic_model_of_an_elastic_cell():
     model = eb.reduce(baseline_cell(matrix=ELASTIC), 8)
     assert eb.simulate(model, [OPENING]).stress.values[0] == pytest.approx(
-        model.stiffness.values[0]
+        model.stiffness.values[:, 0]
     )
 
 

@@ -92,7 +92,7 @@ class StrengthFit:
         hoop = bond.hoop_strength or bond.shear_strength
         self.found = Strengths(flow, self.first_ratio, bond.strength, bond.shear_strength, hoop)
         if curve is not None:
-            # The resin's curve is about the ply's, at three times its plastic strain.
+            # The resin's curve is about the ply's, at twice its plastic strain.
             plastic = np.maximum.accumulate(curve[0] - curve[1] / moduli["G_LT"])
             flow = 0.9 * np.interp(KNOTS / 2 + 5e-4, plastic, curve[1])
             sliding = 1.2 * targets["S_LT"]

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
+from threadpoolctl import threadpool_limits
 
 from eigenband.base.notation import FULL, Floats
 from eigenband.cells.cell import Cell, periodic_unknowns
@@ -68,8 +69,9 @@ class ElasticCell:
 
     @cached_property
     def macro_stiffness(self) -> Floats:
-        """Lbar."""
-        return self._mean_stress(self.concentration())
+        """Lbar. On one thread, so that its rounding does not depend on who asks first."""
+        with threadpool_limits(1, "blas"):
+            return self._mean_stress(self.concentration())
 
     @cached_property
     def heated(self) -> Heated:
