@@ -1,10 +1,12 @@
 """A ply from its datasheet, read back through `simulate`."""
 
+import os
+
 import numpy as np
 import pandas as pd
 import pytest
 import yaml
-from commands import SNAKEMAKE, call, planned
+from commands import ROOT, SNAKEMAKE, call, planned
 
 import eigenband as eb
 from eigenband.analysis.datasheet import read_datasheet, wanted_shear_curve
@@ -39,6 +41,12 @@ def read_back(ply, name):
 
 @pytest.fixture(scope="module")
 def ply():
+    """The stored ply; with EIGENBAND_CALIBRATE=1 a new one, which takes 80 s of both cores.
+
+    The config's test below always fits anew.
+    """
+    if not os.environ.get("EIGENBAND_CALIBRATE"):
+        return eb.open_model(ROOT / "tests/release/v2/calibrated.nc")
     return eb.calibrate_ply(fibre="IM7", matrix="8552", fibre_fraction=0.573, **CARBON, G_Ic=0.24)
 
 
