@@ -1,7 +1,8 @@
 """Element loops: strain from displacement, force from stress, stiffness from tangent.
 
 A linear quadrilateral takes its in-plane dilatation from the element's mean (B-bar), which frees
-it of volumetric locking and leaves strain 33 exactly as imposed.
+it of volumetric locking and leaves strain 33 exactly as imposed. A laminate does not lock, and does
+without: the mean would turn a crack's opening into a stretch of the fibres beside it.
 """
 
 from typing import NamedTuple
@@ -32,6 +33,7 @@ class Elements(NamedTuple):
     first: Ints
     weight: Floats
     gradient: Floats
+    b_bar: bool = True
 
 
 def number_elements(mesh: Mesh, points: Quadrature, node_unknowns: Ints, macro: Ints) -> Elements:
@@ -88,7 +90,7 @@ def fill_strain(
                 strain[q, 4], strain[q, 5] = ROOT_HALF * xz, ROOT_HALF * yz
             for i in range(mesh.unknowns.shape[1] - nodal):
                 strain[q, i] += solution[mesh.unknowns[e, nodal + i]]
-        if mesh.node_count[e] == 4:
+        if mesh.b_bar and mesh.node_count[e] == 4:
             mean = _mean_trace(strain, mesh.weight, begin, end)
             for q in range(begin, end):
                 shift = 0.5 * (mean - strain[q, 0] - strain[q, 1])
@@ -106,7 +108,7 @@ def add_forces(
     force[:] = 0
     for e in _share(thread, threads, len(mesh.unknowns)):
         begin, end = mesh.first[e], mesh.first[e + 1]
-        averaged = mesh.node_count[e] == 4
+        averaged = mesh.b_bar and mesh.node_count[e] == 4
         mean = _mean_trace(stress, mesh.weight, begin, end)
         for a in range(mesh.node_count[e]):
             x = y = z = axial = 0.0
@@ -139,7 +141,7 @@ def fill_strain_matrix(mesh: Elements, e: int, q: int, matrix: Floats, layout: L
     for a in range(mesh.node_count[e]):
         gx, gy = mesh.gradient[q, a, 0], mesh.gradient[q, a, 1]
         shift_x = shift_y = volume = 0.0
-        if mesh.node_count[e] == 4:
+        if mesh.b_bar and mesh.node_count[e] == 4:
             for p in range(mesh.first[e], mesh.first[e + 1]):
                 shift_x += mesh.weight[p] * (mesh.gradient[p, a, 0] - gx)
                 shift_y += mesh.weight[p] * (mesh.gradient[p, a, 1] - gy)

@@ -17,6 +17,7 @@ class MaterialPoints(ABC):
         tangent: Its consistent derivative by the strain.
         changed: Set wherever `update` has altered `tangent`; whoever uses the points clears it.
         softening: Where damage grows in the trial.
+        frozen: Set by a crack that wraps these points, where `update` and `commit` are to do nothing.
         history: The arrays that make up the committed state.
     """
 
@@ -27,6 +28,7 @@ class MaterialPoints(ABC):
         self.tangent = np.zeros((count, n, n))
         self.changed = np.ones(count, bool)
         self.softening = np.zeros(count, bool)
+        self.frozen = np.zeros(count, bool)
         self.history: dict[str, Array] = {}
 
     def refresh(self) -> None:

@@ -36,6 +36,7 @@ class Batch(NamedTuple):
     trial: Floats
     predictor: Floats
     virgin: Flags
+    frozen: Flags
     outcome: Ints
     stress: Floats
     tangent: Floats
@@ -68,12 +69,14 @@ def update_batch(
     strain: Floats,
     scratch: Scratch,
     layout: Layout,
-) -> bool:
-    """Take a trial step at every point; return False if one fails."""
+) -> int:
+    """Take a trial step at every point; return the first that fails, or -1."""
     n = len(layout) + 1
     work, influence, relaxation, shifted = scratch
     for block in range(thread * BLOCK, len(strain), threads * BLOCK):
         for q in range(block, min(block + BLOCK, len(strain))):
+            if points.frozen[q]:
+                continue
             stress, tangent = points.stress[q], points.tangent[q]
             for i in range(n):
                 shifted[i] = strain[q, i] / points.strength[q]
@@ -100,7 +103,7 @@ def update_batch(
             )
             points.outcome[q] = outcome
             if outcome == FAILED:
-                return False
+                return q
             points.softening[q] = outcome == CRACKING
             if outcome == CRACKING:
                 points.secant[q] = _secant(model, shifted, stress)
@@ -110,7 +113,7 @@ def update_batch(
                     # A crack that closes changes its tangent and keeps its state.
                     points.changed[q] |= tangent[i, j] != found[i, j]
                     tangent[i, j] = found[i, j]
-    return True
+    return -1
 
 
 @inline_kernel
@@ -161,7 +164,7 @@ def commit_batch(
     """Accept the trial states, add what they dissipated, and note which points have localised."""
     for block in range(thread * BLOCK, len(points.state), threads * BLOCK):
         for q in range(block, min(block + BLOCK, len(points.state))):
-            if points.outcome[q] == ELASTIC:
+            if points.outcome[q] == ELASTIC or points.frozen[q]:
                 continue
             old, new = points.state[q], points.trial[q]
             strength = points.strength[q]
@@ -197,7 +200,7 @@ def follow_strain(
     threads = thread + 1
     for step in range(len(strain)):
         row = strain[step : step + 1]
-        if not update_batch(thread, threads, model, point, row, scratch, layout):
+        if update_batch(thread, threads, model, point, row, scratch, layout) >= 0:
             return step
         commit_batch(thread, threads, model, point, scratch, layout)
         copy(stress[step], point.stress[0])

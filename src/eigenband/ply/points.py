@@ -77,6 +77,7 @@ class ReducedPoints(MaterialPoints):
             trial=virgin_states(arrays, count),
             predictor=aligned(count, rows, arrays.concentration.shape[1]),
             virgin=np.ones(count, bool),
+            frozen=self.frozen,
             outcome=np.full(count, ELASTIC),
             stress=self.stress,
             tangent=self.tangent,
@@ -92,6 +93,7 @@ class ReducedPoints(MaterialPoints):
         )
         kept = ("state", "trial", "predictor", "virgin", "dissipated")
         self.history = {name: getattr(self.batch, name) for name in kept}
+        self.failed: list[int] = []  # points at which the last update gave up
         self._scratch: dict[int, Scratch] = {}
         if arrays.prestrain.any():
             self._cure()
@@ -182,12 +184,13 @@ class ReducedPoints(MaterialPoints):
     def update(self, strain: Floats) -> bool:
         strain = self._shifted(strain)
 
-        def share(thread: int, threads: int) -> bool:
+        def share(thread: int, threads: int) -> int:
             return update_batch(
                 thread, threads, self.arrays, self.batch, strain, self._memory(thread), self.layout
             )
 
-        return all(on_threads(share, self._threads()))
+        self.failed = [q for q in on_threads(share, self._threads()) if q >= 0]
+        return not self.failed
 
     def commit(self, strain: Floats) -> Floats:
         def share(thread: int, threads: int) -> None:
