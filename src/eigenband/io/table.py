@@ -60,7 +60,7 @@ class Table:
                     f"{len(usual.numeric)}. Give every row the same columns; with decimal commas, "
                     "separate them with semicolons."
                 )
-        return np.column_stack([_numbers(self.layout.body, k) for k in positions])
+        return np.column_stack([column_numbers(self.layout.body, k) for k in positions])
 
     def named(self, given: Columns | None, quantities: Sequence[str]) -> dict[str, Column]:
         """The columns that the user has named, by quantity."""
@@ -189,7 +189,7 @@ def _decimal_mark(cell: str) -> str:
     return last if cell.count(last) == 1 else ".,".replace(last, "")
 
 
-def _numbers(body: list[Row], position: int) -> Floats:
+def column_numbers(body: list[Row], position: int) -> Floats:
     """The values of one column. One number such as 0,5 settles that 20,125 has a decimal comma."""
     cells = [row.cells[position].rstrip(" %") for row in body]
     marks = [_decimal_mark(cell) for cell in cells]
