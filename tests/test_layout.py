@@ -2,8 +2,9 @@
 
 from eigenband.base.sources import PACKAGE, library_imports
 
-FLOW = ["base", "materials", "mesh", "io", "cells", "fem", "homogenization", "ply", "reduction"]
-FLOW += ["analysis", "validation", "export", "paper", "figures", "study"]
+FLOW = ["base", "materials", "mesh", "io", "cells", "fem", "homogenization", "ply", "cracks"]
+FLOW += ["laminate", "reduction", "analysis", "validation", "export", "paper", "figures", "coupons"]
+FLOW += ["study"]
 # These two only keep released imports working, and the library does not use them.
 ALIASES = {PACKAGE / "materials/curve.py", PACKAGE / "materials/fitting.py"}
 MODULES = set(PACKAGE.glob("*/**/*.py")) - ALIASES

@@ -20,12 +20,12 @@ from eigenband.base.notation import (
     STRESS_FROM_MANDEL,
     widen,
 )
+from eigenband.cracks.plane_part import THICKNESS
 from eigenband.homogenization.history import read_history
 from eigenband.ply.admissible import widest_element
 from eigenband.ply.arrays import AXIAL
 from eigenband.ply.kinking import with_kinking
 from eigenband.ply.model import ReducedModel, model_data, model_phases, partition_materials
-from eigenband.ply.plane import THICKNESS
 from eigenband.ply.points import ReducedPoints
 from eigenband.reduction.trained.training_set import Candidate, TrainingSet
 

@@ -11,7 +11,10 @@ from eigenband.analysis.simulate import simulate
 from eigenband.cells.generated import circles_cell, hexagonal_cell, random_cell
 from eigenband.cells.reading import read_cell
 from eigenband.cells.square import square_cell
+from eigenband.coupons.fit import fit_toughness
+from eigenband.coupons.solve import solve_coupon
 from eigenband.export.umat import export_umat
+from eigenband.laminate.laminate import Laminate
 from eigenband.materials.material import Material
 from eigenband.materials.presets import preset
 from eigenband.ply.model import open_model
@@ -19,11 +22,13 @@ from eigenband.reduction.reduce import reduce
 from eigenband.validation.validate import validate
 
 __all__ = [
+    "Laminate",
     "Material",
     "calibrate_ply",
     "circles_cell",
     "export_umat",
     "fit_material",
+    "fit_toughness",
     "hexagonal_cell",
     "open_model",
     "ply_card",
@@ -32,6 +37,7 @@ __all__ = [
     "read_cell",
     "reduce",
     "simulate",
+    "solve_coupon",
     "solve_part",
     "square_cell",
     "validate",

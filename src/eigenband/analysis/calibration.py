@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 from eigenband.analysis.datasheet import (
     MODULI,
     STRENGTHS,
-    TOUGHNESS,
     Datasheet,
     check_kinking,
     check_strains,
@@ -22,7 +21,7 @@ from eigenband.analysis.datasheet import (
 )
 from eigenband.analysis.fit_moduli import cell_constants, fit_moduli
 from eigenband.analysis.fit_strengths import StrengthFit, fit_fibre
-from eigenband.analysis.ply_card import engineering_constants, strength_test
+from eigenband.analysis.ply_card import engineering_constants
 from eigenband.analysis.simulate import simulate
 from eigenband.base.checks import whole_number
 from eigenband.base.errors import ConvergenceError, InputError
@@ -42,8 +41,9 @@ from eigenband.materials.material import (
 from eigenband.materials.presets import as_real_resin, preset_in_units
 from eigenband.materials.units import unit_factors
 from eigenband.ply.kinking import with_kinking
-from eigenband.ply.model import ReducedModel, model_data, model_phases
+from eigenband.ply.model import ENERGIES, ReducedModel, model_data, model_phases
 from eigenband.ply.proportional import LATEST_PEAK
+from eigenband.ply.strengths import strength_test
 from eigenband.ply.uniaxial import with_strengths
 from eigenband.reduction.reduce import DEFAULT_PARTITIONS, check_partition_count
 from eigenband.reduction.trained.search import automatic_model, first_model
@@ -106,8 +106,8 @@ def calibrate_ply(
         Y_c: That in compression, as a positive number.
         S_LT: The shear stress at 5 % of strain, or at failure if that comes first.
         shear_curve: A file, or rows of (engineering shear strain, stress).
-        G_Ic: The ply's fracture energy along the fibre in opening. The four are kept with the
-            model.
+        G_Ic: The ply's fracture energy along the fibre in opening. The four serve the macro
+            crack, and change nothing in the cell.
         G_IIc: The same in sliding.
         G_Xt: The fracture energy across the fibre in tension.
         G_Xc: The same in compression.
@@ -126,7 +126,7 @@ def calibrate_ply(
         >>> print(ply.calibration.to_string())  # doctest: +SKIP
     """
     values = E_L, E_T, G_LT, nu_LT, X_t, X_c, Y_t, Y_c, S_LT, G_Ic, G_IIc, G_Xt, G_Xc
-    given = dict(zip((*MODULI, *STRENGTHS, *TOUGHNESS), values, strict=True))
+    given = dict(zip((*MODULI, *STRENGTHS, *ENERGIES), values, strict=True))
     sheet = read_datasheet(given, shear_curve, stress_unit)
     phases = {
         name: own
@@ -291,7 +291,7 @@ def _reported(
             for name, value in after.items()
         ]
     for name, value in sheet.values.items():
-        units = "stress length" if name in TOUGHNESS else "1" if name == "nu_LT" else "stress"
+        units = "stress length" if name in ENERGIES else "1" if name == "nu_LT" else "stress"
         data[f"measured_{name}"] = (), value, {"units": units}
     data.attrs["calibration"] = json.dumps(rows)
     notify(logger, f"Calibrated:\n{calibration_text(model)}")

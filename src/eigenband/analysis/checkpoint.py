@@ -12,10 +12,11 @@ from eigenband.analysis.record import STRESSES, Record
 from eigenband.base import storage
 from eigenband.base.errors import InputError
 from eigenband.base.notation import Array
+from eigenband.cracks.points import MACRO
 from eigenband.fem.arc_length import Stepper
 from eigenband.fem.newton import Body
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 BODY = ("solution", "force", "force_scale", "load_scale", "dissipated", "iterations")
 logger = logging.getLogger(__name__)
 
@@ -85,8 +86,13 @@ class Checkpoint:
             for name, value in groups[group].items():
                 setattr(owner, name, value if value.ndim else value.item())
         for name, array in body.points.history.items():
-            array[:] = groups["points"][name]
+            if version >= 3 or not name.startswith(MACRO):
+                array[:] = groups["points"][name]
         body.points.refresh()
+        if version < 3:
+            # These had no macro cracks. One step from rest to the same state starts their record.
+            body.evaluate(body.solution)
+            body.points.commit(body.strain)
         record.restore(groups["record"])
         return True
 
@@ -108,6 +114,8 @@ def _upgrade_version_1(groups: dict[str, dict[str, Array]], history: dict[str, A
         groups["record"].setdefault(name, np.full_like(groups["record"]["stress_22"], np.nan))
     stored = groups["points"]
     for key, wanted in history.items():
+        if key.startswith(MACRO):
+            continue
         # The first release numbered a part's regions, even a single one.
         name, _, region = key.partition("_")
         suffixes = {"through": ["_0"], "lying": ["_1"], "": ["", "_0", "_1"]}[region]

@@ -15,10 +15,11 @@ from eigenband.base.storage import PathLike
 from eigenband.base.units import METRES, PASCALS
 from eigenband.io.curve import read_shear_curve
 from eigenband.ply.kinking import LARGEST_SHEAR
+from eigenband.ply.model import ENERGIES
+from eigenband.ply.strengths import shear_strength
 
 MODULI = ("E_L", "E_T", "G_LT", "nu_LT")
 STRENGTHS = ("X_t", "X_c", "Y_t", "Y_c", "S_LT")
-TOUGHNESS = ("G_Ic", "G_IIc", "G_Xt", "G_Xc")
 # Each strength's modulus, and the range of their ratio. It is wide of every ply in the handbooks.
 STRAINS = {
     "X_t": ("E_L", 1e-3, 0.08),
@@ -58,12 +59,6 @@ class Datasheet:
         early = slice(0, max(2, np.searchsorted(np.maximum.accumulate(stress), stress.max() / 4)))
         slope = strain[early] @ stress[early] / (strain[early] @ strain[early])
         return {"G_LT": float(slope), "S_LT": shear_strength(strain, stress)} | given
-
-
-def shear_strength(strain: Floats, stress: Floats) -> float:
-    """The largest stress up to 5 % of shear strain (ASTM D3518)."""
-    last = np.interp(LARGEST_SHEAR, strain, stress)
-    return float(np.max(stress[strain <= LARGEST_SHEAR], initial=last))
 
 
 def read_datasheet(
@@ -117,7 +112,7 @@ def doubted_energies(sheet: Datasheet, stress_unit: str, length_unit: str) -> li
     return [
         f"{name} is {energy:g} {stress_unit} {length_unit}, or {energy * size:,.0f} J/m2, far more "
         f"than a ply has. If you meant {energy:g} J/m2, give {energy / size:g}."
-        for name, most in zip(TOUGHNESS, TOUGHEST, strict=True)
+        for name, most in zip(ENERGIES, TOUGHEST, strict=True)
         if (energy := sheet.values.get(name, 0)) * size > most
     ]
 

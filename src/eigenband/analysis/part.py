@@ -18,18 +18,22 @@ from eigenband.base.notation import Floats, Ints
 from eigenband.base.storage import PathLike
 from eigenband.cells.reading import assign_phases
 from eigenband.cells.soundness import check_conforming
+from eigenband.cracks.criterion import tensile_share
+from eigenband.cracks.plane_part import element_sizes, plane_points
+from eigenband.cracks.points import CrackedPoints
 from eigenband.fem.elements import number_elements
 from eigenband.fem.newton import Body
 from eigenband.fem.points import MaterialPoints
 from eigenband.io.files import NamedMesh, read_mesh
 from eigenband.io.named import place
+from eigenband.laminate.laminate import Laminate, laminate_layup, ply_groups
+from eigenband.laminate.through_crack import ThroughCrack
 from eigenband.materials.material import Material
 from eigenband.mesh.mesh import Mesh
 from eigenband.mesh.quadrature import Quadrature, part_quadrature
-from eigenband.ply.admissible import band_widths
+from eigenband.mesh.widths import largest_width
 from eigenband.ply.model import ReducedModel, inelastic_partitions, partition_materials
-from eigenband.ply.plane import plane_points
-from eigenband.ply.rotation import across_fibres
+from eigenband.ply.rotation import RotatedPoints, plane_axes
 
 AXES, THROUGH = ("x", "y"), "thickness"
 MAX_LOADED = 16  # different displacements
@@ -48,7 +52,7 @@ class Part:
 
 
 def solve_part(
-    model: ReducedModel,
+    model: ReducedModel | Laminate,
     path: PathLike,
     boundary: Mapping[Any, Mapping[str, float]],
     *,
@@ -60,25 +64,35 @@ def solve_part(
     """Load a plane part until its displacements are reached, or it has lost 80 % of its force.
 
     Args:
-        model: The ply law.
+        model: The ply law, or a laminate.
         path: A 2D mesh in a format that `read_cell` takes.
         boundary: For each node set, the final displacement along "x", "y" or both.
         plane: "stress" or "strain".
         fibres: "thickness", or degrees anticlockwise from x; one value, or one an element set.
+            For a laminate it is the direction of 0 degrees, and x if left out.
         reduce_strength: Whether elements too wide for the fracture energy are made weaker in place
             of being refused.
-        scale_softening: Whether the softening is scaled to each element. If not, every element is
-            taken as one cell wide, as in the paper, and the energy lost depends on the mesh.
+        scale_softening: Whether a cohesive crack does the softening of each element. If not, every
+            point is the bare cell, as in the paper, and the energy lost depends on the mesh.
 
     Returns:
         By step: `displacement`, the largest prescribed one; `force` per thickness, which does work
         on it; and the energy `dissipated` and `stored`. By frame: `damage`, `plastic_strain`,
         `node_displacement`, and `stress_11`, `stress_22`, `stress_33` and `stress_12` along x, y
-        and the thickness.
+        and the thickness. A laminate adds the maps of each ply, as `solve_coupon` does.
     """
-    if not isinstance(model, ReducedModel):
-        raise InputError(f"solve_part takes a reduced model, not a {type(model).__name__}.")
+    if not isinstance(model, ReducedModel | Laminate):
+        raise InputError(
+            f"solve_part takes a reduced model or a laminate, not a {type(model).__name__}."
+        )
     part = read_part(path, boundary, plane, fibres)
+    if isinstance(model, Laminate):
+        if not part.plane_stress or not scale_softening:
+            raise InputError(
+                "A laminate is in plane stress and has its crack; leave out plane and "
+                "scale_softening."
+            )
+        return pull_laminate(part, model, Loading(levels=True), reduce_strength=reduce_strength)
     return pull_part(
         part, model, Loading(), reduce_strength=reduce_strength, scale_softening=scale_softening
     )
@@ -195,30 +209,61 @@ def pull_part(
     check_part_size(len(part.mesh.elements), len(inelastic_partitions(model)))
     points = part_quadrature(part.mesh)
     angle = part.angle[points.element]
-    widths = None
-    if scale_softening:
-        tensors = points.widths[points.element]
-        lying = np.isfinite(angle)
-        tensors[lying] = across_fibres(tensors[lying], angle[lying])
-        widths = band_widths(model, tensors, reduce_strength)
-    strength = points.element_mean(widths.strength) if widths else np.ones(len(part.angle))
+    sizes = element_sizes(points.widths[points.element], angle) if scale_softening else None
+    strength = np.ones(len(part.angle))
+    if sizes and reduce_strength:
+        strength = points.element_mean(tensile_share(model, largest_width(sizes.across)))
     if (weakened := strength < 1 - 1e-9).any():
         logger.warning(
-            "reduce_strength weakens %d of %d elements, the widest to %.0f%% of its strength.",
+            "reduce_strength weakens %d of %d elements, the widest to %.0f%% of its strength "
+            "across the fibres.",
             weakened.sum(),
             len(strength),
             100 * strength.min(),
         )
 
     def build() -> Specimen:
-        state = plane_points(model, angle, part.plane_stress, widths)
+        state = plane_points(model, angle, part.plane_stress, sizes, reduce_strength)
         return held_specimen(part, points, state, partition_materials(model), part.mesh.centres)
 
-    limit = min(loading.max_displacement, float(np.nanmax(np.abs(part.displacement))))
-    run = run_specimen(build, replace(loading, max_displacement=limit), checkpoint, keep_strains)
+    run = run_specimen(build, _within(part, loading), checkpoint, keep_strains)
     return run.assign(
         strength=("element", strength, {"long_name": "share of the ply's strength", "units": "1"})
     )
+
+
+def pull_laminate(
+    part: Part,
+    laminate: Laminate,
+    loading: Loading,
+    checkpoint: Checkpoint | None = None,
+    *,
+    strength: Floats | None = None,
+    **options: bool,
+) -> xr.Dataset:
+    """The same for a laminate, with a factor on each element's onset and `ThroughCrack`'s options."""
+    check_part_size(len(part.mesh.elements), 0)
+    groups = ply_groups(laminate)
+    points = part_quadrature(part.mesh)
+    angle = np.nan_to_num(part.angle)[points.element]
+    onset = np.ones(len(angle)) if strength is None else strength[points.element]
+    materials = [each for ply in groups.models for each in partition_materials(ply)]
+
+    def build() -> Specimen:
+        turn = np.moveaxis([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]], -1, 0)
+        widths = turn @ points.widths[points.element] @ turn.swapaxes(1, 2)
+        state: MaterialPoints = CrackedPoints(ThroughCrack(groups, widths, onset, **options))
+        if angle.any():
+            state = RotatedPoints(state, plane_axes(angle))
+        return held_specimen(part, points, state, materials, part.mesh.centres, b_bar=False)
+
+    run = run_specimen(build, _within(part, loading), checkpoint).assign_coords(ply=groups.names)
+    return run.assign_attrs(layup=laminate_layup(laminate), thickness=laminate.thickness)
+
+
+def _within(part: Part, loading: Loading) -> Loading:
+    limit = min(loading.max_displacement, float(np.nanmax(np.abs(part.displacement))))
+    return replace(loading, max_displacement=limit)
 
 
 def held_specimen(
@@ -227,6 +272,7 @@ def held_specimen(
     state: MaterialPoints,
     materials: Sequence[Material],
     sites: Floats,
+    b_bar: bool = True,
 ) -> Specimen:
     """Nodes with the same displacement share one loaded unknown.
 
@@ -236,7 +282,7 @@ def held_specimen(
     values, index = np.unique(part.displacement[moved], return_inverse=True)
     unknowns: Ints = np.where(free, np.cumsum(free).reshape(free.shape) - 1, -1)
     unknowns[moved] = free.sum() + index
-    elements = number_elements(part.mesh, points, unknowns, np.empty(0, int))
+    elements = number_elements(part.mesh, points, unknowns, np.empty(0, int))._replace(b_bar=b_bar)
     body = Body(elements, sites, state, len(values), TOLERANCE)
     body.pattern = values / np.abs(values).max()
     return Specimen(part.mesh, points, unknowns, body, materials)

@@ -7,15 +7,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from eigenband.analysis.datasheet import shear_strength
 from eigenband.base.errors import InputError
-from eigenband.base.notation import COMPONENTS, Floats
+from eigenband.base.notation import Floats
 from eigenband.base.tasks import parallel_map
-from eigenband.homogenization.paths import has_real_resin
 from eigenband.materials.cohesive import CohesiveLayer
 from eigenband.materials.expansion import has_expansion
-from eigenband.materials.material import Material, feels_pressure, onset_strain
-from eigenband.ply.kinking import LARGEST_SHEAR, cure_strain
+from eigenband.materials.material import Material, feels_pressure
+from eigenband.ply.kinking import LARGEST_SHEAR
 from eigenband.ply.model import (
     ReducedModel,
     model_data,
@@ -23,46 +21,11 @@ from eigenband.ply.model import (
     model_phases,
     partition_materials,
 )
-from eigenband.ply.proportional import envelope, last_strain, stress_test
+from eigenband.ply.proportional import envelope, last_strain
+from eigenband.ply.strengths import TESTS, strength_test
 
-# By strength: the component, its sign, and the test.
-TESTS = {
-    "X_t": ("33", 1, "tension along the fibre"),
-    "Y_t": ("11", 1, "transverse tension"),
-    "Y_c": ("11", -1, "transverse compression"),
-    "S_LT": ("13", 1, "shear along the fibre"),
-    "S_TZ": ("12", 1, "shear across the fibre"),
-    "X_c": ("33", -1, "compression along the fibre"),
-}
 ENVELOPE, ANGLES = ("11", "13"), np.linspace(0, 180, 19)
-FINE_STEPS = 0.25  # steps of 1 % of the strain, since a bond that snaps leaves a sharp peak
 MEASURED = "measured_"  # starts the name of what a model or a card holds of a datasheet
-
-
-def strength_test(model: ReducedModel, name: str) -> tuple[Floats, Floats, float]:
-    """Strain and stress, both positive, and the strength; that is NaN if the ply does not fail."""
-    component, sign, _ = TESTS[name]
-    materials = partition_materials(model)
-    end = last_strain(model)
-    breaks = True
-    if component == "33":
-        # The fibres fail in a step of their own. Without them, a fall is the matrix cracking.
-        fibres = [material for material in materials if material.strength_L]
-        kink = model_kink_strain(model)
-        limits = [
-            (onset_strain(m) if sign > 0 else kink) - sign * cure_strain(model, m) for m in fibres
-        ]
-        breaks = max(limits, default=np.inf) < np.inf
-        onsets = [onset for material in materials if (onset := onset_strain(material)) < np.inf]
-        end = 2 * (max(limits) if breaks else max(onsets, default=end / 2))
-    step_scale = FINE_STEPS if has_real_resin(materials) and component != "33" else 1
-    strains, stresses, has_peak = stress_test(model, {component: sign}, end, step_scale)
-    strain, stress = (
-        sign * values[:, COMPONENTS.index(component)] for values in (strains, stresses)
-    )
-    if name == "S_LT" and strain[-1] >= LARGEST_SHEAR:
-        return strain, stress, shear_strength(strain, stress)
-    return strain, stress, float(stress.max()) if has_peak and breaks else np.nan
 
 
 def ply_card(model: ReducedModel) -> xr.Dataset:

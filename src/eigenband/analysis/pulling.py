@@ -14,6 +14,7 @@ from eigenband.analysis.record import Record
 from eigenband.base.errors import ConvergenceError
 from eigenband.base.jit import thread_count
 from eigenband.base.notation import Ints
+from eigenband.base.notices import notify
 from eigenband.fem.arc_length import first_stepper
 from eigenband.fem.newton import Body
 from eigenband.homogenization.peaks import first_peak
@@ -25,6 +26,9 @@ TOLERANCE = 1e-4  # the largest unbalanced force over the largest element force
 REBOUND = 0.1  # of the peak; the force also rises a little before each cell that cracks
 FARTHEST = 3  # times the DNS's largest displacement, for a model that finds no peak
 FORCE_FELL = "force fell"  # the ending of a run that breaks its specimen
+LEVELLED = "force levelled"
+# A force has levelled once the displacement has grown by this factor since it came near its largest.
+LEVEL_SPAN, NEAR_LARGEST = 1.5, 0.98
 logger = logging.getLogger(__name__)
 
 
@@ -33,7 +37,8 @@ class Loading:
     """A run ends when the force falls below `end_force` of its peak, or at `max_displacement`.
 
     Residual stiffness can keep the force up. Such a run ends at `held_displacement`, but never
-    before it is through its own first peak and the force has turned up again.
+    before it is through its own first peak and the force has turned up again. With `levels`, a run
+    also ends on a plateau, which a laminate reaches if no fibres carry its load.
     """
 
     end_force: float = 0.2
@@ -41,6 +46,8 @@ class Loading:
     held_displacement: float = np.inf
     step_scale: float = 1.0
     max_steps: int = 5000
+    levels: bool = False
+    report_interval: float = np.inf  # seconds between lines of progress, where no log shows all
 
     def beside(self, dns: xr.Dataset) -> "Loading":
         """The loading of a reduced model that is compared with this DNS."""
@@ -68,13 +75,14 @@ def run_specimen(
 ) -> xr.Dataset:
     """Run the test, from the checkpoint if it holds this run; `wall_s` includes the set-up."""
     start = perf_counter()
+    reported = -np.inf
     with threadpool_limits(1, "blas"):
         part = build()
         body = part.body
         record = Record(part.mesh, part.points, part.node_unknowns, body, keep_strains)
         stepper = first_stepper(body, 0.5 * elastic_limit(part.materials), loading.step_scale)
         if checkpoint and checkpoint.restore(body, stepper, record):
-            logger.info("Resumed after step %d", record.steps)
+            notify(logger, f"Resumed after step {record.steps}")
             start -= record.wall_time
         try:
             while not (ending := _ending(record, loading)):
@@ -84,7 +92,11 @@ def run_specimen(
                     )
                 stepper.advance(body, loading.max_displacement)
                 record.add_step(perf_counter() - start)
-                logger.info(record.describe_step())
+                if perf_counter() - reported > loading.report_interval:
+                    reported = perf_counter()
+                    notify(logger, record.describe_step())
+                else:
+                    logger.info(record.describe_step())
                 if checkpoint:
                     checkpoint.save_if_due(body, stepper, record)
         except ConvergenceError as error:
@@ -110,6 +122,10 @@ def _ending(record: Record, loading: Loading) -> str | None:
         rebound = force[-1] - force[peak:].min()
         if rebound > REBOUND * force[peak] and displacement >= loading.held_displacement:
             return "force held"
+    if loading.levels and force.any():
+        near = record.column("displacement")[np.argmax(force >= NEAR_LARGEST * force.max())]
+        if displacement > LEVEL_SPAN * near:
+            return LEVELLED
     if displacement >= loading.max_displacement * (1 - 1e-9):
         return "displacement limit"
     return None

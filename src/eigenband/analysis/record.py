@@ -27,6 +27,7 @@ FIELDS = {
     "plastic_strain": (("element",), "1"),
     **dict.fromkeys(STRESSES, (("element",), "stress")),
 }
+PLY_FIELD = ("element", "ply"), "1"  # any other is a map of each ply of a laminate
 
 
 class Record:
@@ -78,9 +79,9 @@ class Record:
         if self._strains:
             self._strains.append(body.strain.copy())
         spacing = 2 ** (self.steps // MAX_FRAMES).bit_length()
-        peak = peak_index(self.column("force"))
+        peaks = peak_index(self.column("force")), self.column("force").argmax()
         self._frames = {
-            k: frame for k, frame in self._frames.items() if k % spacing == 0 or k == peak
+            k: frame for k, frame in self._frames.items() if k % spacing == 0 or k in peaks
         }
         self._frames[self.steps] = self._frame()
 
@@ -93,9 +94,8 @@ class Record:
 
     def arrays(self) -> dict[str, Array]:
         """The whole record, for a checkpoint."""
-        fields = {
-            name: np.array([frame[name] for frame in self._frames.values()]) for name in FIELDS
-        }
+        frames = self._frames.values()
+        fields = {name: np.array([frame[name] for frame in frames]) for name in self._frames[0]}
         lists = {"rows": self._rows, "frames": list(self._frames), "strains": self._strains}
         return fields | {name: np.array(values) for name, values in lists.items()}
 
@@ -103,14 +103,16 @@ class Record:
         """Take over what `arrays` gave."""
         self._rows, self._strains = list(arrays["rows"]), list(arrays["strains"])
         steps = enumerate(arrays["frames"].tolist())
-        self._frames = {step: {name: arrays[name][k] for name in FIELDS} for k, step in steps}
+        names = list(self._frames[0])
+        self._frames = {step: {name: arrays[name][k] for name in names} for k, step in steps}
 
     def result(self) -> xr.Dataset:
         """The record and the mesh, labelled."""
         arrays, data = self.arrays(), mesh_dataset(self._mesh)
         for name, units in COLUMNS.items():
             data[name] = "step", self.column(name), {"units": units}
-        for name, (dims, units) in FIELDS.items():
+        for name in self._frames[0]:
+            dims, units = FIELDS.get(name, PLY_FIELD)
             data[name] = ("frame", *dims), arrays[name], {"units": units}
         if self._strains:
             in_plane = (widen(arrays["strains"]) @ STRAIN_FROM_MANDEL.T)[..., [0, 1, 5]]

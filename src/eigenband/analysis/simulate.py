@@ -16,14 +16,14 @@ from eigenband.base.notation import (
     widen,
 )
 from eigenband.cells.cell import Cell
+from eigenband.cracks.element import follow_element
 from eigenband.homogenization.dns import allow_for_heating, cell_body, no_equilibrium, point_body
 from eigenband.homogenization.history import History, read_history
 from eigenband.homogenization.paths import has_real_resin
-from eigenband.ply.admissible import band_widths
 from eigenband.ply.held import Step, follow_body, follow_free
 from eigenband.ply.kinking import kink_strain
 from eigenband.ply.model import ReducedModel, partition_materials
-from eigenband.ply.points import ReducedPoints, Widths
+from eigenband.ply.points import ReducedPoints
 from eigenband.ply.proportional import subject_materials
 
 
@@ -47,9 +47,11 @@ def simulate(
         stress: Components whose stress is prescribed instead, each with one value or one a row.
             Their columns of `strain` are ignored. `{"22": 0, "33": 0}` is uniaxial stress along 1.
         element_size: For a reduced model, the width across the crack of the macro element that the
-            point stands for. The softening is scaled to it. One cell if left out.
-        reduce_strength: Whether an element too wide for the fracture energy is made weaker, by
-            sqrt(largest admissible size / `element_size`), in place of being refused.
+            point stands for. From the cell's peak on, a cohesive crack then does the softening. If
+            it is left out, the point is the bare cell.
+        reduce_strength: Whether each mode for whose fracture energy the element is too wide is
+            made weaker, by sqrt(largest admissible size / `element_size`). If not, the element is
+            refused when it cracks in such a mode.
         temperature_change: Kelvin above the room's, as one value or one a row. `strain` includes
             the thermal strain.
 
@@ -73,12 +75,12 @@ def simulate(
         body = cell_body(subject, history.layout, kink_strain(subject) if may_kink else np.inf)
         allow_for_heating(body, materials, history)
         strains, stresses, dissipated = _columns(follow_body(body, history))
+    elif element_size is None:
+        strains, stresses, dissipated = _follow_model(subject, history)
     else:
-        widths = None
-        if element_size is not None:
-            tensors = positive("element_size", element_size) ** 2 * np.eye(2)[None]
-            widths = band_widths(subject, tensors, reduce_strength)
-        strains, stresses, dissipated = _follow_model(subject, history, widths)
+        size = positive("element_size", element_size)
+        steps = follow_element(subject, history, size, reduce_strength)
+        strains, stresses, dissipated = _columns(steps)
 
     rows, dims = history.rows, ("step", "component")
     return xr.Dataset(
@@ -95,13 +97,13 @@ def _columns(steps: Iterable[Step]) -> list[Floats]:
     return [np.array(column) for column in zip(*steps, strict=True)]
 
 
-def _follow_model(model: ReducedModel, history: History, widths: Widths | None) -> list[Floats]:
+def _follow_model(model: ReducedModel, history: History) -> list[Floats]:
     """Strain, stress and dissipation by step."""
     materials = partition_materials(model)
     is_plain = history.temperature is None and not history.targets[:, history.held].any()
-    if is_plain and history.held.any() and widths is None and has_real_resin(materials):
+    if is_plain and history.held.any() and has_real_resin(materials):
         return _columns(follow_free(model, history))
-    point = ReducedPoints(model, 1, history.layout, widths, predictor=False)
+    point = ReducedPoints(model, 1, history.layout, predictor=False)
     if not is_plain or history.held.any():
         body = point_body(point)
         allow_for_heating(body, materials, history)

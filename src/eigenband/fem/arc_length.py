@@ -137,7 +137,7 @@ class Stepper:
             abs(self.last_force_change) / self.largest_force,
         )
         gentle = self.displacement_control and not body.points.softening.any()
-        aim = ELASTIC_STEP if gentle else STEP * body.points.step_share()
+        aim = ELASTIC_STEP if gentle else STEP
         growth = self.step_scale * aim / size
         self.length *= min(growth, 2.0, max(0.6, 8 / iterations))
         if (

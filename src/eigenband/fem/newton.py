@@ -93,6 +93,7 @@ class Body:
 
     def equilibrate(self, guess: Floats, control: Control, iteration_limit: int) -> bool:
         """Iterate from `guess`; if True is returned, the trial is in equilibrium."""
+        self.points.restart()
         norm, damping = self.evaluate(guess), 0.0
         self._damps_all = False
         for iteration in range(iteration_limit * (PATIENCE if self.cautious else 1)):
@@ -131,6 +132,7 @@ class Body:
 
     def unloading_stiffness(self) -> float:
         """The slope of `load` with which the committed state would unload."""
+        self.points.restart()
         self.evaluate(self.solution)
         return float(self.pattern @ self._factorise(0.0) @ self.pattern)
 

@@ -35,13 +35,13 @@ class MaterialPoints(ABC):
         """Have the next update write every tangent, after `history` was changed from outside."""
         self.changed[:] = True
 
+    def restart(self) -> None:
+        """Forget whatever earlier trials of this step have found."""
+        return
+
     def set_temperature(self, change: float) -> None:
         """Have the next updates be this much warmer than the room."""
         raise NotImplementedError(f"{type(self).__name__} takes no temperature.")
-
-    def step_share(self) -> float:
-        """The share of a usual load step that the points which now soften can follow."""
-        return 1.0
 
     @abstractmethod
     def update(self, strain: Floats) -> bool:

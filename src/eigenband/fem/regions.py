@@ -39,8 +39,9 @@ class RegionPoints(MaterialPoints):
         for _, points in self._regions:
             points.refresh()
 
-    def step_share(self) -> float:
-        return min(points.step_share() for _, points in self._regions)
+    def restart(self) -> None:
+        for _, points in self._regions:
+            points.restart()
 
     def update(self, strain: Floats) -> bool:
         for members, points in self._regions:

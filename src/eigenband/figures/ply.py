@@ -10,7 +10,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from eigenband.analysis.ply_card import TESTS, card_measurements
+from eigenband.analysis.ply_card import card_measurements
 from eigenband.cells.cell import Cell
 from eigenband.figures.style import (
     CRACK_COLOUR,
@@ -28,6 +28,7 @@ from eigenband.homogenization.peaks import peak_index
 from eigenband.materials.material import flows_or_cracks
 from eigenband.mesh.mesh import dataset_mesh
 from eigenband.ply.model import ReducedModel, model_data, partition_materials
+from eigenband.ply.strengths import TESTS
 
 MODULI = {"X_t": "E_L", "X_c": "E_L", "Y_t": "E_T", "Y_c": "E_T", "S_LT": "G_LT"}
 PANELS = ("X_t", "X_c", "S_LT", "Y_t", "Y_c", "S_TZ")

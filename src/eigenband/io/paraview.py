@@ -1,5 +1,6 @@
 """A run's frames as a VTU series for ParaView."""
 
+import re
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -25,7 +26,14 @@ def write_series(run: xr.Dataset, index: PathLike) -> None:
     collection = ElementTree.SubElement(root, "Collection")
     for step in run["frame"].values:
         frame, path = run.sel(frame=step), folder / f"step_{step:04d}.vtu"
-        fields = [str(name) for name in frame.data_vars if frame[name].dims == ("element",)]
+        fields = {str(k): v.values for k, v in frame.data_vars.items() if v.dims == ("element",)}
+        for name, maps in frame.data_vars.items():
+            if maps.dims == ("element", "ply"):
+                labels = (
+                    re.sub(r"[^\w.-]+", "_", ply, flags=re.ASCII) for ply in run["ply"].values
+                )
+                own = [f"{name}_ply{k + 1}_{label}" for k, label in enumerate(labels)]
+                fields |= zip(own, maps.values.T, strict=True)
         grid = meshio.Mesh(
             np.pad(mesh.nodes, ((0, 0), (0, 1))),
             cells,
@@ -33,7 +41,8 @@ def write_series(run: xr.Dataset, index: PathLike) -> None:
                 "displacement": np.pad(frame["node_displacement"].values, ((0, 0), (0, 1)))
             },
             cell_data={
-                name: [frame[name].values[chosen] for chosen in groups.values()] for name in fields
+                name: [values[chosen] for chosen in groups.values()]
+                for name, values in fields.items()
             },
         )
         with atomic(path) as scratch:

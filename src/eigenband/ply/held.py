@@ -15,7 +15,7 @@ from eigenband.fem.newton import Body
 from eigenband.homogenization.dns import MAX_CUTS, follow_history, no_equilibrium
 from eigenband.homogenization.history import History
 from eigenband.homogenization.tensors import Tensors, label_tensors, mandel_tensors
-from eigenband.ply.model import ReducedModel, inelastic_partitions, model_data, model_phases
+from eigenband.ply.model import ReducedModel, model_data, model_phases
 from eigenband.ply.points import ReducedPoints
 
 
@@ -33,10 +33,7 @@ def follow_free(model: ReducedModel, history: History) -> Iterator[Step]:
     point = ReducedPoints(
         model, 1, history.layout, free=tuple(np.flatnonzero(history.held).tolist())
     )
-    tensors = mandel_tensors(model_data(model))
-    compliance = np.linalg.inv(tensors.Lbar[:n, :n])
-    relaxation = tensors.Mbar[inelastic_partitions(model), :n, :n]
-    cured = np.einsum("aij,aj->i", relaxation, point.eigenstrain(0))
+    cured = point.whole_strain(0, np.zeros(n))
     stress, dissipated = np.empty((1, n)), np.empty(1)
 
     def reach(start: Floats, end: Floats, cuts: int) -> bool:
@@ -48,8 +45,7 @@ def follow_free(model: ReducedModel, history: History) -> Iterator[Step]:
     for step, target in enumerate(history.targets):
         if not reach(history.targets[step - 1] if step else 0 * target, target, MAX_CUTS):
             raise ConvergenceError(no_equilibrium(history, step))
-        relaxed = np.einsum("aij,aj->i", relaxation, point.eigenstrain(0)) - cured
-        strain = np.where(history.held, compliance @ (stress[0] - relaxed), target)
+        strain = np.where(history.held, (point.whole_strain(0, stress[0]) - cured)[:n], target)
         yield Step(strain, np.where(history.held, 0, stress[0]), float(dissipated[0]))
 
 

@@ -1,9 +1,10 @@
 """A reduced model: influence tensors, materials and a crack band for each partition."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
-from typing import Any
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,8 @@ KIND = "reduced model"
 # The stored name of each field of a band.
 BAND_VARIABLES = ["damage_strain", "softening_exponent", "stretch"]
 REQUIRED = ["E", "S", "Lbar", "Mbar", "fraction", "phase", "cell_size", *BAND_VARIABLES]
+ENERGIES = ("G_Ic", "G_IIc", "G_Xt", "G_Xc")  # between the fibres, and across them
+Test = TypeVar("Test", bound=Callable[..., Any])
 
 
 class ReducedModel:
@@ -29,6 +32,7 @@ class ReducedModel:
     def __init__(self, data: xr.Dataset, phases: Mapping[str, Material]) -> None:
         self._data = data
         self._phases = dict(phases)
+        self._tests: dict[tuple[object, ...], Any] = {}
 
     def __repr__(self) -> str:
         scheme, count = self._data.attrs["scheme"], self._data.sizes["partition"]
@@ -60,6 +64,17 @@ class ReducedModel:
             return None
         columns = ["name", "target", "start", "reached", "error"]
         return pd.DataFrame(json.loads(stored), columns=columns).set_index("name").astype(float)
+
+    @property
+    def toughness(self) -> pd.DataFrame:
+        """The fracture energies that were measured or fitted, and the source of each."""
+        rows = {}
+        for name in ENERGIES:
+            if (fitted := self._data.get(f"fitted_{name}")) is not None:
+                rows[name] = float(fitted), f"fitted to {fitted.attrs['coupon']}"
+            elif f"measured_{name}" in self._data:
+                rows[name] = float(self._data[f"measured_{name}"]), "measured"
+        return pd.DataFrame(rows.values(), list(rows), ["value", "source"])
 
     def save(self, path: storage.PathLike) -> None:
         """Write the model to a netCDF file."""
@@ -118,6 +133,26 @@ def open_model(path: storage.PathLike) -> ReducedModel:
 def model_data(model: ReducedModel) -> xr.Dataset:
     """Everything that the model's file holds."""
     return model._data
+
+
+def remembered(test: Test) -> Test:
+    """Run a test of a model's bare cell once for each model and arguments."""
+
+    @wraps(test)
+    def once(model: ReducedModel, *arguments: object) -> Any:
+        key = (test.__qualname__, *arguments)
+        if key not in model._tests:
+            model._tests[key] = test(model, *arguments)
+        return model._tests[key]
+
+    return cast(Test, once)
+
+
+def with_data(model: ReducedModel, data: xr.Dataset) -> ReducedModel:
+    """The same cell, and the tests that it has run, with other records."""
+    copy = ReducedModel(data, model._phases)
+    copy._tests = model._tests
+    return copy
 
 
 def model_phases(model: ReducedModel) -> dict[str, Material]:

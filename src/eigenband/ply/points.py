@@ -1,5 +1,6 @@
 """The material of a homogenized run: a reduced model at every point."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from eigenband.base.dense import aligned
 from eigenband.base.errors import ConvergenceError
 from eigenband.base.jit import on_threads, thread_count
-from eigenband.base.notation import Floats, Ints, Layout
+from eigenband.base.notation import Floats, Ints, Layout, widen
 from eigenband.base.records import as_records
 from eigenband.fem.points import MaterialPoints
 from eigenband.homogenization.dns import NO_CURE
@@ -16,7 +17,6 @@ from eigenband.materials.expansion import cure_change
 from eigenband.materials.law import ELASTIC, FAILED
 from eigenband.materials.material import Material
 from eigenband.materials.phases import state_fields
-from eigenband.mesh.widths import largest_width
 from eigenband.ply.arrays import model_arrays
 from eigenband.ply.batch import (
     Batch,
@@ -33,10 +33,9 @@ from eigenband.ply.model import (
     model_data,
     partition_materials,
 )
-from eigenband.ply.system import MACRO_STATE, virgin_states, workspace
+from eigenband.ply.system import MACRO_STATE, USED, virgin_states, workspace
 
 THREADED = 200  # points
-LEAST_STEP = 0.1  # a share; it keeps a run of a few hundred steps within the default max_steps
 
 
 class Widths(NamedTuple):
@@ -107,10 +106,7 @@ class ReducedPoints(MaterialPoints):
         cooled = ReducedPoints(self._model, 1, self.layout, predictor=False, free=tuple(range(n)))
         if cooled._cured is None:
             return
-        tensors = mandel_tensors(model_data(self._model))
-        relaxation = tensors.Mbar[inelastic_partitions(self._model), :n, :n]
-        relaxed = np.einsum("aij,aj->i", relaxation, cooled.eigenstrain(0))
-        self._rest = -np.linalg.solve(tensors.Lbar[:n, :n], relaxed).astype(float)
+        self._rest = cooled.whole_strain(0, np.zeros(n))[:n]
         self._rest[list(self._free)] = 0
         self._shift = self.batch.strength[:, None] * self._rest
         self._cured = cooled._cured
@@ -157,16 +153,21 @@ class ReducedPoints(MaterialPoints):
         self.changed[:] = True
         self.batch.outcome[:] = FAILED
 
-    def step_share(self) -> float:
-        """Steps shrink with the bands that are narrower than the cell.
+    def spare(self) -> "ReducedPoints":
+        """One more point of the same model, whose trials depend on nothing but its state."""
+        return ReducedPoints(self._model, 1, self.layout, predictor=False, free=self._free)
 
-        A point is scaled to its element only from the step after it localises, so a crack must
-        pass no more elements in one step on a fine mesh than on a coarse one.
-        """
-        if not len(self.batch.element) or not self.softening.any():
-            return 1.0
-        width = np.median(largest_width(self.batch.element[self.softening]))
-        return float(np.clip(width / np.sqrt(self.batch.cell.diagonal().min()), LEAST_STEP, 1))
+    def copy_point(self, others: "ReducedPoints", point: int) -> None:
+        """Give the only point here the committed state and the temperature of another."""
+        self.batch.state[0] = others.batch.state[point]
+        self.batch.virgin[0] = others.batch.virgin[point]
+        self.arrays.prestrain[:] = others.arrays.prestrain
+        self._shift = None if others._shift is None else others._shift[point : point + 1]
+        self.refresh()
+
+    def forget_trial(self, point: int) -> None:
+        """Have this point's next update start from its committed state."""
+        self.batch.trial[point, -1, USED] = 0
 
     def _threads(self) -> int:
         return thread_count() if len(self.stress) > THREADED else 1
@@ -216,6 +217,24 @@ class ReducedPoints(MaterialPoints):
         state, work = self.batch.state[point], self._memory(0).work
         account_cell(self.arrays, state, state.copy(), work, self.layout)
         return work.eigenstrain.copy()
+
+    @cached_property
+    def _uncondensed(self) -> tuple[Floats, Floats]:
+        """The compliance, and Mbar, with no component free."""
+        n = len(self._rest)
+        tensors = mandel_tensors(model_data(self._model))
+        relaxation = tensors.Mbar[inelastic_partitions(self._model), :n, :n]
+        return np.linalg.inv(tensors.Lbar[:n, :n]), relaxation
+
+    def whole_strain(self, point: int, stress: Floats) -> Floats:
+        """All six components, free ones too, at which the committed eigenstrain has this stress.
+
+        The flow of the cure is part of it, and the thermal strain is not.
+        """
+        compliance, relaxation = self._uncondensed
+        return widen(
+            compliance @ (stress - np.einsum("aij,aj->i", relaxation, self.eigenstrain(point)))
+        )
 
     def damage(self) -> Floats:
         """The committed damage, as (point, inelastic partition)."""

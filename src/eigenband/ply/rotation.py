@@ -1,4 +1,4 @@
-"""Material points whose fibres lie in the plane of a part."""
+"""Material points whose axes are turned against a part's."""
 
 import numpy as np
 
@@ -21,20 +21,19 @@ def ply_axes(angle: Floats) -> Floats:
     return turn
 
 
-def across_fibres(widths: Floats, angle: Floats) -> Floats:
-    """Width tensors in the cell's axes for fibres in the plane: the matrix cracks along them."""
-    normal = np.column_stack([-np.sin(angle), np.cos(angle)])
-    return np.asarray(np.einsum("pi,pij,pj->p", normal, widths, normal)[:, None, None] * np.eye(2))
+def plane_axes(angle: Floats) -> Floats:
+    """Likewise to axes in the plane, whose first lies at these radians from x."""
+    return np.asarray(ply_axes(angle)[:, [2, 0, 1, 4]])
 
 
 class RotatedPoints(MaterialPoints):
-    """Points with six components in the cell's axes, turned by `angle` radians from a part's x."""
+    """Points whose own strain is `turn` times the part's."""
 
-    def __init__(self, inner: MaterialPoints, angle: Floats) -> None:
-        super().__init__(len(angle), PLANE)
+    def __init__(self, inner: MaterialPoints, turn: Floats) -> None:
+        super().__init__(len(turn), PLANE)
         self._inner = inner
-        self._turn = ply_axes(angle)
-        self._strain = np.zeros_like(inner.stress)  # the last trial, in the cell's axes
+        self._turn = turn
+        self._strain = np.zeros_like(inner.stress)  # the last trial, in their own axes
         self.history = inner.history
 
     def _turned(self, tangent: Floats, points: Ints) -> Floats:
@@ -43,8 +42,8 @@ class RotatedPoints(MaterialPoints):
     def refresh(self) -> None:
         self._inner.refresh()
 
-    def step_share(self) -> float:
-        return self._inner.step_share()
+    def restart(self) -> None:
+        self._inner.restart()
 
     def update(self, strain: Floats) -> bool:
         inner = self._inner

@@ -5,9 +5,8 @@ Each is the DNS of a hexagonal cell at the measured fibre fraction, on the defau
 
 import pandas as pd
 
-from eigenband.analysis.datasheet import MODULI, shear_strength
+from eigenband.analysis.datasheet import MODULI
 from eigenband.analysis.fit_moduli import cell_constants
-from eigenband.analysis.ply_card import TESTS
 from eigenband.base.errors import ConvergenceError
 from eigenband.base.notation import COMPONENTS
 from eigenband.base.tasks import parallel_map
@@ -17,6 +16,7 @@ from eigenband.cells.generated import hexagonal_cell
 from eigenband.homogenization.elastic import ElasticCell
 from eigenband.materials.presets import preset
 from eigenband.ply.proportional import last_strain, stress_test
+from eigenband.ply.strengths import TESTS, shear_strength
 from eigenband.validation.measured import WWFE, measured_ply
 
 # In mm. The source has none; these are usual for each kind, and were fixed with the presets' rule.

@@ -1,0 +1,1 @@
+"""Test coupons of a laminate: their mesh, their run and its files, and tables of them."""

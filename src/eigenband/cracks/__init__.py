@@ -1,0 +1,1 @@
+"""The macro crack: a cohesive law in series with a point that unloads."""

@@ -1,0 +1,1 @@
+"""A stack of plies as a membrane, and the crack through it."""
