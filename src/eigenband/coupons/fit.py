@@ -18,7 +18,6 @@ from eigenband.laminate.laminate import (
     ply_groups,
     with_ply,
 )
-from eigenband.laminate.unnotched import unnotched_failures
 from eigenband.ply.model import ReducedModel
 
 TOLERANCE = 0.002  # of the strength
@@ -79,7 +78,7 @@ def fit_toughness(
     name = "G_Xt" if coupon.sign > 0 else "G_Xc"
     layup = laminate_layup(laminate)
     widest = pull.admissible_size(laminate, coupon)
-    failure = unnotched_failures(ply_groups(laminate), coupon.sign * np.eye(4)[0])[1]
+    failure = pull.unnotched_failure(laminate, coupon)
     if not failure.mode.startswith("fibre") or toughness(ply, name) == np.inf:
         raise InputError(
             f"{layup} does not fail in {coupon.load} by this ply's fibres, so it says nothing of "

@@ -54,7 +54,8 @@ def laminate_toughness(groups: PlyGroups, angle: Floats, sign: Floats) -> Floats
 class ThroughCrack(Onset):
     """`widths` are the elements' tensors, and `strength` a factor on each point's onset.
 
-    An element that is too wide is weakened, refused, or with neither flag only warned of.
+    An element that is too wide is weakened, refused, or with neither flag only warned of. Without
+    `splits`, a unidirectional laminate's matrix cracks as any other's does.
     """
 
     def __init__(
@@ -65,12 +66,14 @@ class ThroughCrack(Onset):
         *,
         reduce_strength: bool = False,
         refuses: bool = True,
+        splits: bool = True,
     ) -> None:
         self.stack = StackPoints(groups.stack, len(widths))
         super().__init__(self.stack, self.stack.stiffness)
         self._groups = groups
         self._widths = widths
         self._strength = strength
+        self._splits_run = splits and groups.is_unidirectional
         self._reduces = reduce_strength
         self._refuses = refuses and not reduce_strength
 
@@ -117,7 +120,7 @@ class ThroughCrack(Onset):
         live = np.flatnonzero(~stack.frozen)
 
         def efforts(points: Ints, strain: Floats) -> Floats:
-            matrix = stack.plies.effort[points].max(axis=1) * self._groups.is_unidirectional
+            matrix = stack.plies.effort[points].max(axis=1) * self._splits_run
             return self._efforts(points, strain[points], stack.stress[points], matrix)
 
         now = efforts(live, strain)
@@ -131,7 +134,7 @@ class ThroughCrack(Onset):
         # The effort is nearly linear along the step, so the secant rule is at once exact or close.
         rows = np.arange(len(points))
         matrix = (
-            self._matrix_effort(last.stress[points]) if self._groups.is_unidirectional else 0 * rows
+            self._matrix_effort(last.stress[points]) if self._splits_run else 0 * rows
         )
         low = np.abs(self._efforts(points, last.strain[points], last.stress[points], matrix))
         low, high, share = low.max(axis=1), np.abs(now).max(axis=1), np.ones(len(points))
@@ -150,7 +153,7 @@ class ThroughCrack(Onset):
     def further(
         self, points: Ints, before: Floats, stress: Floats, cracks: Array
     ) -> tuple[Ints, Array]:
-        unidirectional = self._groups.is_unidirectional
+        unidirectional = self._splits_run
         has_split = (cracks["mode"] == MATRIX).any(axis=1)
 
         def efforts(rows: Ints, stress: Floats) -> Floats:
