@@ -14,7 +14,7 @@ from eigenband.analysis.checkpoint import Checkpoint
 from eigenband.analysis.pulling import TOLERANCE, Loading, Specimen, run_specimen
 from eigenband.base.checks import number
 from eigenband.base.errors import InputError
-from eigenband.base.notation import Floats, Ints
+from eigenband.base.notation import Flags, Floats, Ints
 from eigenband.base.storage import PathLike
 from eigenband.cells.reading import assign_phases
 from eigenband.cells.soundness import check_conforming
@@ -238,21 +238,21 @@ def pull_laminate(
     loading: Loading,
     checkpoint: Checkpoint | None = None,
     *,
-    strength: Floats | None = None,
-    **options: bool,
+    reduce_strength: bool = False,
+    section: Flags | None = None,
 ) -> xr.Dataset:
-    """The same for a laminate, with a factor on each element's onset and `ThroughCrack`'s options."""
+    """The same for a laminate, whose crack may be kept to the elements of a `section` across x."""
     check_part_size(len(part.mesh.elements), 0)
     groups = ply_groups(laminate)
     points = part_quadrature(part.mesh)
     angle = np.nan_to_num(part.angle)[points.element]
-    onset = np.ones(len(angle)) if strength is None else strength[points.element]
+    marked = None if section is None else section[points.element]
     materials = [each for ply in groups.models for each in partition_materials(ply)]
 
     def build() -> Specimen:
         turn = np.moveaxis([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]], -1, 0)
         widths = turn @ points.widths[points.element] @ turn.swapaxes(1, 2)
-        state: MaterialPoints = CrackedPoints(ThroughCrack(groups, widths, onset, **options))
+        state: MaterialPoints = CrackedPoints(ThroughCrack(groups, widths, reduce_strength, marked))
         if angle.any():
             state = RotatedPoints(state, plane_axes(angle))
         return held_specimen(part, points, state, materials, part.mesh.centres, b_bar=False)

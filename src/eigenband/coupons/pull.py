@@ -1,4 +1,9 @@
-"""The test of one coupon."""
+"""The test of one coupon.
+
+Its crack is kept to the net section. Where fibres first fail beside that section, as in lay-ups
+without 0 degrees, a symmetric model would otherwise start two cracks a millimetre apart, and each
+would take the whole energy that was measured for one with all its damage around it.
+"""
 
 import logging
 from dataclasses import replace
@@ -13,17 +18,15 @@ from eigenband.base.checks import positive
 from eigenband.base.errors import InputError
 from eigenband.coupons.mesh import Coupon, coupon_mesh
 from eigenband.cracks.planes import SNAP_BACK_MARGIN
-from eigenband.homogenization.peaks import peak_index
 from eigenband.laminate.laminate import NO_FIBRE_FAILS, Laminate, laminate_layup, ply_groups
-from eigenband.laminate.through_crack import laminate_toughness
+from eigenband.laminate.through_crack import ThroughCrack
 from eigenband.laminate.unnotched import Failure, unnotched_failures
 
 OF_ADMISSIBLE = 1 / 8  # the default element, so that several lie in the crack's process zone
-TABS = 1.05  # the strength of an unnotched coupon beside its middle row, where it is to break
 LAST_STRAIN = 0.2
 SPLITS = (
-    "has fewer than three directions. Such a laminate splits beside a hole, which blunts it. A "
-    "membrane has no splits, so its strength is likely too low."
+    "has fewer than three directions. Such a laminate splits along its fibres beside a hole, which "
+    "a coupon's one crack misses, so its strength is rough."
 )
 logger = logging.getLogger(__name__)
 
@@ -42,8 +45,9 @@ def admissible_size(laminate: Laminate, coupon: Coupon) -> float:
         raise InputError(f"The laminate never fails in {coupon.load}; give its ply an {name}.")
     if not failure.mode.startswith("fibre") and not groups.is_unidirectional:
         return np.inf
-    energy = laminate_toughness(groups, np.zeros(1), np.array([coupon.sign]))[0]
-    return float(2 * laminate.constants["E_x"] * energy / (SNAP_BACK_MARGIN * failure.stress**2))
+    onset = ThroughCrack(groups, np.eye(2)[None], section=np.ones(1, bool))
+    stress = coupon.sign * failure.stress * np.eye(4)[:1]
+    return 1 / (SNAP_BACK_MARGIN * onset.excess(stress, not failure.mode.startswith("fibre")))
 
 
 def element_size(laminate: Laminate, coupon: Coupon, given: float | None) -> float:
@@ -79,23 +83,15 @@ def pull_coupon(
     displacement[left, 0] = 0
     displacement[right, 0] = coupon.sign * LAST_STRAIN * length
     displacement[np.flatnonzero(left)[np.abs(y[left]).argmin()], 1] = 0
-    strength = np.ones(len(mesh.elements))
-    loading = replace(loading, levels=True)
-    if not coupon.hole:
-        strength[np.abs(mesh.centres[:, 0]) > size / 2] = TABS
-        loading = replace(loading, held_displacement=0.0)
     part = Part(mesh, displacement, np.zeros(len(mesh.elements)), plane_stress=True)
-    # Beside a hole, splits along the load start in every row and make a sawtooth of the whole run.
-    splits = not unnotched_failure(laminate, coupon).mode.startswith("fibre")
-    run = pull_laminate(
-        part, laminate, loading, checkpoint, strength=strength, refuses=False, splits=splits
-    )
+    section = np.abs(mesh.centres[:, 0]) < 1e-9 * length
+    run = pull_laminate(part, laminate, replace(loading, levels=True), checkpoint, section=section)
 
     stress = run["force"].values / coupon.width
-    peak = int(stress.argmax()) if coupon.hole else peak_index(stress)
+    peak = int(stress.argmax())
     if run.attrs["ending"] == LEVELLED and not ply_groups(laminate).is_unidirectional:
         logger.warning("%s %s", laminate_layup(laminate), NO_FIBRE_FAILS)
-    elif coupon.hole and not splits and len(set(ply_groups(laminate).angles)) < 3:
+    elif coupon.hole and len(set(ply_groups(laminate).angles)) < 3:
         logger.warning("%s %s", laminate_layup(laminate), SPLITS)
     run["stress"] = "step", stress, {"long_name": "gross stress", "units": "stress"}
     strain = run["displacement"].values / length

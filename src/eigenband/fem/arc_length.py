@@ -21,7 +21,9 @@ from eigenband.fem.newton import Body, Control
 # largest so far, while the load rises steeply and from then on.
 ELASTIC_STEP, STEP = 0.25, 0.02
 PEAK_STEP = 0.01  # likewise for the force, in the step that passes a peak
+SHARP_PEAK_STEP = 0.003  # likewise if nothing has yielded before it
 FAR = 0.3  # likewise for a step that has left the path
+SKIPPED = 0.05  # likewise for a fall of the force that may have passed over a snap-back
 REACH = 0.1  # likewise for the displacements in one iteration
 STEEP = 0.99  # the slope, as a share of the elastic one
 # The least secant of a first step that cracks, likewise. Local cracks left 0.95 or more in the
@@ -53,16 +55,25 @@ class Stepper:
         if self.last_force_change < 0:
             # A stiffness from earlier is too high, which is safe but would hide a snap-back.
             self.stiffness = body.unloading_stiffness()
+        cracking = None  # a move that leads beyond the onset of a crack
         for cuts in range(MAX_CUTS):
             start = body.iterations
             iteration_limit = ITERATION_LIMIT * (1 if cuts < 2 else 2 * cuts)
-            converged = self._attempt(body, u, force, limit, iteration_limit)
+            move = self.move * self.length / self.last_length if cracking is None else cracking
+            converged = self._attempt(body, move, force, limit, iteration_limit)
             if converged and not self._strays(body, u, force) and not self._hides_peak(body, force):
                 break
             self.length /= 2.5
             if not self.largest_force:
                 continue  # from rest, a short enough step is elastic
-            if self.displacement_control and cuts > 0 and body.points.softening.any():
+            if self.displacement_control and not body.dissipated and body.points.softening.any():
+                # A brittle body snaps back at its first crack. Come near to that elastically, and
+                # then keep the guess beyond it: short of it, the control equation is singular.
+                if body.displacement(move) > SHARP_PEAK_STEP * self.step_scale * u:
+                    continue
+                cracking = move
+                self._start_dissipation_control(body.displacement(self.move))
+            elif self.displacement_control and cuts > 0 and body.points.softening.any():
                 self._start_dissipation_control(body.displacement(self.move))
             if cuts >= CUTS_BEFORE_JUMP and self._jump(body, u, force, limit, cuts):
                 break
@@ -78,12 +89,12 @@ class Stepper:
         self._choose_length(body, body.iterations - start)
 
     def _attempt(
-        self, body: Body, u: float, force: float, limit: float, iteration_limit: int
+        self, body: Body, move: Floats, force: float, limit: float, iteration_limit: int
     ) -> bool:
+        u = body.displacement(body.solution)
         compliance = 0.0 if self.displacement_control else 1 / self.stiffness
         target = u - compliance * force + self.length
         control = _control(body, compliance, target)
-        move = self.move * self.length / self.last_length
         if u + body.displacement(move) < limit:
             if not body.equilibrate(body.solution + move, control, iteration_limit):
                 return False
@@ -108,8 +119,9 @@ class Stepper:
     def _strays(self, body: Body, u: float, force: float) -> bool:
         """Whether the trial is on a far branch, which the control equation also meets."""
         moved, dropped = abs(body.displacement(body.trial) - u), force - body.load
-        is_far = moved > FAR * self.largest_displacement or dropped > FAR * self.largest_force
-        return is_far and not self.displacement_control
+        if self.displacement_control:
+            return bool(self.largest_force and dropped > SKIPPED * self.largest_force)
+        return moved > FAR * self.largest_displacement or dropped > FAR * self.largest_force
 
     def _hides_peak(self, body: Body, force: float) -> bool:
         """Whether the trial bends over so sharply that it may have missed a higher force."""

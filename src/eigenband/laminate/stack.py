@@ -48,7 +48,6 @@ class Plies(NamedTuple):
     stress: Floats
     tangent: Floats
     changed: Flags
-    frozen: Flags
 
 
 @inline_kernel
@@ -156,12 +155,12 @@ def _update_ply(stack: Stack, k: int, plies: Plies, q: int, strain: Floats, loca
 
 
 @kernel
-def _update_stack(thread: int, threads: int, stack: Stack, plies: Plies, strain: Floats) -> None:
+def _update_stack(
+    thread: int, threads: int, stack: Stack, plies: Plies, strain: Floats, points: Ints
+) -> None:
     local = local_matrix(4, 3)
     tangent = local_matrix(4, 4)
-    for q in range(len(strain) * thread // threads, len(strain) * (thread + 1) // threads):
-        if plies.frozen[q]:
-            continue
+    for q in points[len(points) * thread // threads : len(points) * (thread + 1) // threads]:
         stress = plies.stress[q]
         stress[:] = 0
         tangent[:] = 0
@@ -217,10 +216,9 @@ class StackPoints(MaterialPoints):
             stress=self.stress,
             tangent=self.tangent,
             changed=self.changed,
-            frozen=self.frozen,
         )
         self._dissipated = np.zeros(count)
-        self.history = {"state": state, "dissipated": self._dissipated}
+        self.history = {"state": state, "trial": self.plies.trial, "dissipated": self._dissipated}
         # A ply whose cure stress is beyond its yield has hardened to that stress.
         for k, shear in enumerate(stack.stiffness[:, 2, 2] * stack.cure_strain[:, 2]):
             state[:, k, FLOW] = np.interp(abs(shear), stack.flow[k, 1], stack.flow[k, 0])
@@ -228,14 +226,17 @@ class StackPoints(MaterialPoints):
         self._cure_energy = self.plies.energy[0, 1]
 
     def update(self, strain: Floats) -> bool:
-        threads = thread_count() if len(strain) > THREADED else 1
-        on_threads(_update_stack, threads, self.stack, self.plies, strain)
+        self.update_some(strain, np.flatnonzero(~self.frozen))
         return True
 
+    def update_some(self, strain: Floats, points: Ints) -> None:
+        """Leave the others' trials as they are."""
+        threads = thread_count() if len(points) > THREADED else 1
+        on_threads(_update_stack, threads, self.stack, self.plies, strain, points)
+
     def commit(self, strain: Floats) -> Floats:
-        live = ~self.frozen
-        self.plies.state[live] = self.plies.trial[live]
-        self._dissipated[live] += self.plies.energy[live, 0]
+        self.plies.state[:] = self.plies.trial  # a frozen point's last trial is its state
+        self._dissipated += np.where(self.frozen, 0, self.plies.energy[:, 0])
         return self._dissipated
 
     def unloading(self, strain: Floats, points: Ints) -> Floats:

@@ -12,7 +12,7 @@ cuts. If all fibres have one direction, nothing bridges a matrix crack, and that
 
 import numpy as np
 
-from eigenband.base.notation import Array, Floats, Ints
+from eigenband.base.notation import Array, Flags, Floats, Ints
 from eigenband.cracks.cohesion import BREAK, CRACK, KINK, MATRIX, spent_share
 from eigenband.cracks.planes import (
     FRICTION,
@@ -32,6 +32,8 @@ APART = np.radians(30)  # the least angle between two cracks of one sign
 RESERVE = 1.05  # the effort that a further crack needs; the first leaves its fibres at 1
 DRIVING = 0.5  # of the other principal stress: the least with which the failing fibres' sign drives
 CUT = 0.25  # the least |cos a| at which the maps show a ply's fibres as broken
+SECTION_STRENGTH = 0.998  # a split must start there before the rest of an even coupon cracks
+GRAZING = 0.02  # the sine below which a split would leave through a coupon's grips
 FRACTURE_PLANE = np.radians(53)  # from the thickness, in transverse compression
 
 
@@ -52,30 +54,33 @@ def laminate_toughness(groups: PlyGroups, angle: Floats, sign: Floats) -> Floats
 
 
 class ThroughCrack(Onset):
-    """`widths` are the elements' tensors, and `strength` a factor on each point's onset.
+    """`widths` are the elements' tensors. One that is too wide is weakened, or else refused.
 
-    An element that is too wide is weakened, refused, or with neither flag only warned of. Without
-    `splits`, a unidirectional laminate's matrix cracks as any other's does.
+    If the points of a `section` across x are marked, the crack runs there and nowhere else.
     """
 
     def __init__(
         self,
         groups: PlyGroups,
         widths: Floats,
-        strength: Floats,
-        *,
         reduce_strength: bool = False,
-        refuses: bool = True,
-        splits: bool = True,
+        section: Flags | None = None,
     ) -> None:
         self.stack = StackPoints(groups.stack, len(widths))
         super().__init__(self.stack, self.stack.stiffness)
         self._groups = groups
         self._widths = widths
-        self._strength = strength
-        self._splits_run = splits and groups.is_unidirectional
         self._reduces = reduce_strength
-        self._refuses = refuses and not reduce_strength
+        self._has_section = section is not None
+        self._may_crack = np.ones(len(widths), bool) if section is None else section
+        # A split along x does not part a section across it.
+        is_along = self._has_section and abs(np.sin(groups.angles[0])) < GRAZING
+        self._splits_run = groups.is_unidirectional and not is_along
+
+    def excess(self, stress: Floats, is_split: bool) -> float:
+        """What the first element stores at this stress, over what its crack would take."""
+        is_split &= self._splits_run
+        return float(self._cracks(np.zeros(1, int), stress, stress[:, 0], is_split)["excess"][0])
 
     def _fibre_efforts(self, strain: Floats) -> Floats:
         """As (point, ply), positive in tension."""
@@ -97,7 +102,6 @@ class ThroughCrack(Onset):
 
     def _weakened(self, points: Ints, stress: Floats, efforts: Floats) -> Floats:
         """The efforts, raised to where each element would store no more than its crack takes."""
-        efforts = efforts / self._strength[points, None]
         if not self._reduces:
             return efforts
         efforts = efforts.copy()
@@ -111,13 +115,15 @@ class ThroughCrack(Onset):
     def _efforts(self, points: Ints, strain: Floats, stress: Floats, matrix: Floats) -> Floats:
         """Signed, of the fibres that are nearest to failure and then of an unbridged matrix."""
         fibres = self._fibre_efforts(strain)
+        if self._has_section:
+            matrix = matrix / SECTION_STRENGTH
         worst = np.take_along_axis(fibres, np.abs(fibres).argmax(axis=1)[:, None], 1)
         return self._weakened(points, stress, np.column_stack([worst, matrix]))
 
     def update(self, last: Committed, strain: Floats) -> Start | None:
         stack = self.stack
         stack.update(strain)
-        live = np.flatnonzero(~stack.frozen)
+        live = np.flatnonzero(self._may_crack & ~stack.frozen)
 
         def efforts(points: Ints, strain: Floats) -> Floats:
             matrix = stack.plies.effort[points].max(axis=1) * self._splits_run
@@ -128,20 +134,17 @@ class ThroughCrack(Onset):
         points, now = live[fails], now[fails]
         if not len(points):
             return self.nothing()
-        mode = np.abs(now).argmax(axis=1)
         reached = strain.copy()
         step = strain[points] - last.strain[points]
         # The effort is nearly linear along the step, so the secant rule is at once exact or close.
         rows = np.arange(len(points))
-        matrix = (
-            self._matrix_effort(last.stress[points]) if self._splits_run else 0 * rows
-        )
+        matrix = self._matrix_effort(last.stress[points]) if self._splits_run else 0 * rows
         low = np.abs(self._efforts(points, last.strain[points], last.stress[points], matrix))
         low, high, share = low.max(axis=1), np.abs(now).max(axis=1), np.ones(len(points))
         for _ in range(6):
             share = np.clip(share * (1 - low) / np.maximum(high - low, 1e-12), 0, 1)
             reached[points] = last.strain[points] + share[:, None] * step
-            stack.update(reached)
+            stack.update_some(reached, points)
             now = efforts(points, reached)
             high = np.abs(now).max(axis=1)
             if np.abs(high - 1).max() < 1e-6:
@@ -188,7 +191,8 @@ class ThroughCrack(Onset):
         stored = self.elastic_energy(carried)
         set_softening(cracks, energy / width, stored, self.stiffness)
         cracks["excess"] = width * stored / energy
-        cracks["widest"] = energy / (SNAP_BACK_MARGIN * stored) if self._refuses else np.inf
+        refuses = not self._reduces and not self._has_section
+        cracks["widest"] = energy / (SNAP_BACK_MARGIN * stored) if refuses else np.inf
         return cracks
 
     def _fibre_cracks(self, stress: Floats, effort: Floats) -> tuple[Array, Floats]:
@@ -198,6 +202,8 @@ class ThroughCrack(Onset):
         sign = np.sign(effort)
         sign = np.where(sign * mean + radius < DRIVING * (radius - sign * mean), -sign, sign)
         angle = np.arctan2(sign * shear, sign * half) / 2
+        if self._has_section:
+            sign, angle = np.where(stress[:, 0] < 0, -1.0, 1.0), 0 * angle
         frames = plane_frames(angle)
         frames[:, 0] *= sign[:, None]
         cracks = started_cracks(frames, stress, 1.0, FRICTION)
@@ -221,7 +227,13 @@ class ThroughCrack(Onset):
         sliding = np.where(crushes, 1, sliding_share(cracks))
         shares = zip(groups.stack.share, groups.models, strict=True)
         energy = sum(share * mixed_toughness(ply, sliding) for share, ply in shares)
-        return cracks, energy / np.where(crushes, np.cos(FRACTURE_PLANE), 1)
+        energy = energy / np.where(crushes, np.cos(FRACTURE_PLANE), 1)
+        if not self._has_section:
+            return cracks, energy
+        # The section stands for the split that crosses the same width.
+        cracks = self._fibre_cracks(stress, stress[:, 0])[0]
+        cracks["mode"] = MATRIX
+        return cracks, energy / abs(np.sin(groups.angles[0]))
 
     def note_growth(self, cracks: Array) -> None:
         for mode, name in ((BREAK, "G_Xt"), (KINK, "G_Xc")):
@@ -232,6 +244,7 @@ class ThroughCrack(Onset):
         fields = self.stack.fields()
         spent = spent_share(cracks)[..., None]
         is_cut = np.abs(np.cos(cracks["angle"][..., None] - self._groups.angles)) > CUT
+        is_cut &= (cracks["mode"] != MATRIX)[..., None]
         is_pressed = (cracks["frame"][..., 0, :2].sum(axis=-1) < 0)[..., None]
         for name, own in (
             ("fibre_breaking", is_cut & ~is_pressed),

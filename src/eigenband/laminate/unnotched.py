@@ -11,7 +11,7 @@ from eigenband.laminate.stack import StackPoints, envelope_effort
 
 FIRST_STRAIN = 1e-5
 GROWTH = 1.02  # of the strain in a step, within which an event is interpolated
-LAST_STRAIN = 0.15  # by which the stress of a laminate that no fibre carries has levelled off
+LAST_STRAIN = 0.3  # by which the stress of a laminate that no fibre carries has levelled off
 ITERATIONS = 200
 TOLERANCE = 1e-10
 
