@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 from baseline import baseline_cell
 from hypothesis import settings
@@ -16,3 +18,9 @@ def auto_model():
 @pytest.fixture(scope="session")
 def m8_model():
     return eb.reduce(baseline_cell(), "F1-M8")
+
+
+@pytest.fixture(scope="session")
+def im7():
+    """IM7/8552, calibrated to NCAMP's datasheet, with CompDam's four fracture energies."""
+    return eb.open_model(Path(__file__).parent / "release/v2/calibrated.nc")

@@ -62,10 +62,6 @@ def test_runs_pass_the_peak_and_balance_their_energy(dns, errors):
     assert abs(errors.loc["auto", "peak_error"]) < 0.15
 
 
-@pytest.mark.xfail(
-    reason="A scaled point that snaps can count more dissipation than the step has work for. "
-    "Whether one does here depends on the processor's rounding; the excess has been 17 %."
-)
 def test_the_automatic_model_balances_its_energy(errors):
     assert abs(errors.loc["auto", "energy_imbalance"]) < 0.02
 
@@ -84,13 +80,12 @@ def test_halved_steps_keep_the_peak(dns):
     )
 
 
-def test_steps_shrink_with_the_elements(auto_model):
-    """With the same steps on every mesh, the finer one would take about as many."""
+def test_the_peak_does_not_depend_on_the_elements(auto_model):
     coarse, fine = (
         pull_homogenized(diagonal_mesh(SMALL, cells), auto_model, Loading(end_force=0.9))
-        for cells in (1.25, 0.5)
+        for cells in (1, 0.5)
     )
-    assert fine.sizes["step"] > 1.5 * coarse.sizes["step"]
+    assert peak_force(fine) == pytest.approx(peak_force(coarse), rel=0.05)
 
 
 @pytest.mark.parametrize("homogenized", [False, True])

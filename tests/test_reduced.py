@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 
 import eigenband as eb
 from eigenband.base.notation import FULL, PLANE
-from eigenband.ply.admissible import widest_element
+from eigenband.cracks.criterion import OPENING as OPENS
+from eigenband.cracks.criterion import widest_element
 from eigenband.ply.model import model_data
 from eigenband.ply.points import ReducedPoints, Widths
 from eigenband.validation.validate import flow_table
@@ -127,7 +128,7 @@ def test_too_wide_an_element_is_refused_or_weakened(auto_model):
     with pytest.raises(ValueError, match="largest admissible size") as refusal:
         eb.simulate(auto_model, strain, element_size=500)
     widest = float(re.search(r"size is ([\d.]+\d)", str(refusal.value))[1])
-    assert widest == pytest.approx(widest_element(auto_model), rel=1e-3)
+    assert widest == pytest.approx(widest_element(auto_model, OPENS), rel=1e-3)
     admissible = eb.simulate(auto_model, strain, element_size=widest)
     weak = eb.simulate(auto_model, strain / 2, element_size=4 * widest, reduce_strength=True)
     assert float(weak.stress.max()) == pytest.approx(float(admissible.stress.max()) / 2, rel=0.01)

@@ -1,7 +1,7 @@
 """A user's plane part, pulled by displacement."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -28,7 +28,7 @@ from eigenband.io.files import NamedMesh, read_mesh
 from eigenband.io.named import place
 from eigenband.laminate.laminate import Laminate, laminate_layup, ply_groups
 from eigenband.laminate.through_crack import ThroughCrack
-from eigenband.materials.material import Material
+from eigenband.materials.material import elastic_limit
 from eigenband.mesh.mesh import Mesh
 from eigenband.mesh.quadrature import Quadrature, part_quadrature
 from eigenband.mesh.widths import largest_width
@@ -224,7 +224,8 @@ def pull_part(
 
     def build() -> Specimen:
         state = plane_points(model, angle, part.plane_stress, sizes, reduce_strength)
-        return held_specimen(part, points, state, partition_materials(model), part.mesh.centres)
+        limit = elastic_limit(partition_materials(model))
+        return held_specimen(part, points, state, limit, part.mesh.centres)
 
     run = run_specimen(build, _within(part, loading), checkpoint, keep_strains)
     return run.assign(
@@ -247,7 +248,6 @@ def pull_laminate(
     points = part_quadrature(part.mesh)
     angle = np.nan_to_num(part.angle)[points.element]
     marked = None if section is None else section[points.element]
-    materials = [each for ply in groups.models for each in partition_materials(ply)]
 
     def build() -> Specimen:
         turn = np.moveaxis([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]], -1, 0)
@@ -255,7 +255,9 @@ def pull_laminate(
         state: MaterialPoints = CrackedPoints(ThroughCrack(groups, widths, reduce_strength, marked))
         if angle.any():
             state = RotatedPoints(state, plane_axes(angle))
-        return held_specimen(part, points, state, materials, part.mesh.centres, b_bar=False)
+        return held_specimen(
+            part, points, state, groups.elastic_limit, part.mesh.centres, b_bar=False
+        )
 
     run = run_specimen(build, _within(part, loading), checkpoint).assign_coords(ply=groups.names)
     return run.assign_attrs(layup=laminate_layup(laminate), thickness=laminate.thickness)
@@ -270,7 +272,7 @@ def held_specimen(
     part: Part,
     points: Quadrature,
     state: MaterialPoints,
-    materials: Sequence[Material],
+    elastic_strain: float,
     sites: Floats,
     b_bar: bool = True,
 ) -> Specimen:
@@ -285,4 +287,4 @@ def held_specimen(
     elements = number_elements(part.mesh, points, unknowns, np.empty(0, int))._replace(b_bar=b_bar)
     body = Body(elements, sites, state, len(values), TOLERANCE)
     body.pattern = values / np.abs(values).max()
-    return Specimen(part.mesh, points, unknowns, body, materials)
+    return Specimen(part.mesh, points, unknowns, body, elastic_strain)

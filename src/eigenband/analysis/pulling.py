@@ -1,8 +1,8 @@
 """Pulling a specimen through its peak, with a record and checkpoints."""
 
 import logging
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from time import perf_counter
 
 import numpy as np
@@ -18,7 +18,6 @@ from eigenband.base.notices import notify
 from eigenband.fem.arc_length import first_stepper
 from eigenband.fem.newton import Body
 from eigenband.homogenization.peaks import first_peak
-from eigenband.materials.material import Material, elastic_limit
 from eigenband.mesh.mesh import Mesh
 from eigenband.mesh.quadrature import Quadrature
 
@@ -64,7 +63,7 @@ class Specimen:
     points: Quadrature
     node_unknowns: Ints
     body: Body
-    materials: Sequence[Material] = field(repr=False)
+    elastic_limit: float  # a strain up to which its materials are elastic
 
 
 def run_specimen(
@@ -80,7 +79,7 @@ def run_specimen(
         part = build()
         body = part.body
         record = Record(part.mesh, part.points, part.node_unknowns, body, keep_strains)
-        stepper = first_stepper(body, 0.5 * elastic_limit(part.materials), loading.step_scale)
+        stepper = first_stepper(body, 0.5 * part.elastic_limit, loading.step_scale)
         if checkpoint and checkpoint.restore(body, stepper, record):
             notify(logger, f"Resumed after step {record.steps}")
             start -= record.wall_time

@@ -93,15 +93,18 @@ class CellOnset(Onset):
         self._review(last, step)
         reached = last.strain + step
         seen = np.zeros(len(step), bool)
+        pending = np.flatnonzero(~cells.frozen)
         for _ in range(ROUNDS):
             peaked = np.flatnonzero(np.isfinite(self._angle))
             reached[peaked] = self._peak[peaked]
-            solved = cells.update(reached + self.thermal_strain)
+            solved = cells.update_some(reached + self.thermal_strain, pending)
             suspects = self._suspects(last, step) if solved else np.array(cells.failed)
             suspects = suspects[~seen[suspects] & np.isnan(self._angle[suspects])]
             seen[suspects] = True
-            if not sum(self._seek_peak(last, q, step[q]) for q in suspects):
+            found = [q for q in suspects if self._seek_peak(last, q, step[q])]
+            if not found:
                 break
+            pending = np.array(found) if solved else pending
         else:
             return None
         if not solved:

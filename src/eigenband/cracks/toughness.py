@@ -21,7 +21,6 @@ from eigenband.ply.strengths import strength_test
 
 # The Mandel strain that opens a cell, and the one that slides it along the fibre.
 COMPONENT = {"G_Ic": 0, "G_IIc": 4}
-MODE_EXPONENT = 1.6  # of Benzeggagh and Kenane's rule for mixed modes; usual for carbon and epoxy
 FIRST_STRAIN = 1e-4
 GROWTH = 1.03  # of the strain in a step
 FARTHEST = 4  # failure strains
@@ -62,13 +61,12 @@ def toughness(model: ReducedModel, name: str) -> float:
 
 
 def mixed_toughness(model: ReducedModel, sliding: Floats) -> Floats:
-    """Between G_Ic and G_IIc, by the share of sliding."""
-    share = sliding**MODE_EXPONENT
-    energy = np.zeros(len(share))
-    for name, weight in (("G_Ic", 1 - share), ("G_IIc", share)):
-        if (weight > 1e-6).any():  # a cell's run for a mode that does not occur would be wasted
-            energy += weight * min(toughness(model, name), 1e100)
-    return energy
+    """At these shares of sliding, by the linear criterion G_I / G_Ic + G_II / G_IIc = 1."""
+    inverse = np.full(len(sliding), 1e-100)
+    for name, share in (("G_Ic", 1 - sliding), ("G_IIc", sliding)):
+        if (share > 1e-6).any():  # the cell's run for a mode that does not occur would be wasted
+            inverse += share / toughness(model, name)
+    return 1 / inverse
 
 
 def with_toughness(model: ReducedModel, name: str, energy: float, coupon: str) -> ReducedModel:

@@ -44,6 +44,14 @@ class PlyGroups:
         """Whether all fibres have one direction."""
         return bool((self.angles == self.angles[0]).all())
 
+    @property
+    def elastic_limit(self) -> float:
+        """About the strain at which the first ply leaves its straight line."""
+        stack = self.stack
+        stresses = np.column_stack([stack.strengths[:, 0], stack.flow[:, 1, 0]])
+        strains = stresses / stack.stiffness[:, [1, 2], [1, 2]]
+        return float(min(strains.min(), self.fibre_strain.min(), 0.02) / 2)
+
 
 def blocks(plies: Sequence[Ply]) -> list[list[int]]:
     """The runs of neighbours at one angle, through which a matrix crack runs at once."""

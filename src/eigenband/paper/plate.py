@@ -10,7 +10,7 @@ from eigenband.analysis.part import Part, held_specimen, pull_part
 from eigenband.analysis.pulling import Loading, Specimen, run_specimen
 from eigenband.base.notation import PLANE
 from eigenband.fem.resolved import ResolvedPoints
-from eigenband.materials.material import Material
+from eigenband.materials.material import Material, elastic_limit
 from eigenband.mesh.mesh import Mesh
 from eigenband.mesh.quadrature import quadrature
 from eigenband.ply.model import ReducedModel
@@ -52,6 +52,6 @@ def pull_resolved(
         # Crowding each cell's elements together makes the dissection cut between cells first.
         cells = mesh.centres / cell_size
         sites = np.floor(cells) + 1e-3 * (cells % 1)
-        return held_specimen(plate_part(mesh), points, state, materials, sites)
+        return held_specimen(plate_part(mesh), points, state, elastic_limit(materials), sites)
 
     return run_specimen(build, loading, checkpoint)

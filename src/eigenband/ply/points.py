@@ -193,6 +193,16 @@ class ReducedPoints(MaterialPoints):
         self.failed = [q for q in on_threads(share, self._threads()) if q >= 0]
         return not self.failed
 
+    def update_some(self, strain: Floats, points: Ints) -> bool:
+        """Leave the others' trials as they are."""
+        frozen = self.frozen.copy()
+        self.frozen[:] = True
+        self.frozen[points] = False
+        try:
+            return self.update(strain)
+        finally:
+            self.frozen[:] = frozen
+
     def commit(self, strain: Floats) -> Floats:
         def share(thread: int, threads: int) -> None:
             memory = self._memory(thread)
