@@ -44,14 +44,14 @@ def imbalance(run):
     )
 
 
-def lekhnitskii(laminate, radius, y):
-    """Stress xx over the remote one on the net section of an infinite orthotropic plate."""
+def lekhnitskii(laminate, x, y):
+    """Stress xx over the remote one, in an infinite orthotropic plate with a hole of radius 1."""
     s = np.linalg.inv(laminate.stiffness.values)
     roots = np.roots([s[0, 0], 0, 2 * s[0, 1] + s[2, 2], 0, s[1, 1]])
     first, second = roots[roots.imag > 0]
 
     def slope(mu):
-        z = mu * y / radius
+        z = x + mu * y
         root = z * np.sqrt(1 - (1 + mu * mu) / z**2)
         return (1 - 1j * mu) / (root * (z + root))
 
@@ -64,13 +64,18 @@ def test_the_stress_at_a_hole_is_lekhnitskiis(im7, layup):
     laminate = eb.Laminate(im7, layup, 0.183)
     e = laminate.constants
     factor = 1 + np.sqrt(2 * (np.sqrt(e.E_x / e.E_y) - e.nu_xy) + e.E_x / e.G_xy)
-    assert lekhnitskii(laminate, 1, 1 + 1e-12) == pytest.approx(factor, rel=1e-4)
+    assert lekhnitskii(laminate, 0, 1 + 1e-12) == pytest.approx(factor, rel=1e-4)
     coupon = Coupon(40, 2, "tension")
     run = pull_coupon(laminate, coupon, coupon.natural_size, Loading(max_displacement=0.01))
-    x, y = dataset_mesh(run).centres.T
+    mesh = dataset_mesh(run)
+    x, y = mesh.centres.T
     near = (np.abs(x) < 1e-9) & (y > 0) & (y < 4)
     found = run.stress_11.values[-1, near] / float(run.stress[-1])
-    assert found == pytest.approx(lekhnitskii(laminate, 1, y[near]), rel=0.03)
+    # The run holds each element's mean.
+    a, b = (np.mgrid[:20, :20].reshape(2, -1) + 0.5) / 20
+    shapes = np.array([(1 - a) * (1 - b), a * (1 - b), a * b, (1 - a) * b])
+    x, y = np.einsum("eax,ap->xep", mesh.nodes[mesh.elements[near]], shapes)
+    assert found == pytest.approx(lekhnitskii(laminate, x, y).mean(axis=1), rel=0.03)
 
 
 def test_a_coupon_breaks_and_balances_its_energy(run):
@@ -102,9 +107,10 @@ def test_an_unnotched_coupon_has_the_laminates_strength(im7, layup, load):
 
 
 def test_a_crack_takes_the_energy_of_the_fibres_that_it_cuts(im7):
-    run = eb.solve_coupon(eb.Laminate(im7, "[0]4", 0.183), 10, progress=False)
-    opened = 1 - float(run.stress[-1]) / run.peak_stress
-    assert float(run.dissipated[-1]) == pytest.approx(opened * 205 * 10, rel=0.01)
+    laminate = eb.Laminate(im7, "[0/90]s", 0.183)
+    run = pull_coupon(laminate, Coupon(10, 0, "compression"), 0.4, Loading(end_force=1e-3))
+    work = np.trapezoid(run.force, run.displacement)
+    assert work == pytest.approx(10 * (61 + 0.24) / 2, rel=0.02)
 
 
 def test_the_strength_is_near_finite_fracture_mechanics(quasi):

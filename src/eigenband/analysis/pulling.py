@@ -122,8 +122,8 @@ def _ending(record: Record, loading: Loading) -> str | None:
         if rebound > REBOUND * force[peak] and displacement >= loading.held_displacement:
             return "force held"
     if loading.levels and force.any():
-        near = record.column("displacement")[np.argmax(force >= NEAR_LARGEST * force.max())]
-        if displacement > LEVEL_SPAN * near:
+        is_near = force >= NEAR_LARGEST * force.max()
+        if is_near[-1] and displacement > LEVEL_SPAN * record.column("displacement")[is_near][0]:
             return LEVELLED
     if displacement >= loading.max_displacement * (1 - 1e-9):
         return "displacement limit"

@@ -21,6 +21,9 @@ OF_HOLE, OF_LIGAMENT, OF_WIDTH = 1 / 16, 1 / 12, 1 / 24
 SMALLEST_HOLE = 1e-3  # of the width, and likewise a ligament
 # Elements grow by their first size over this many radii along the load, and across it.
 GROWTH_ALONG, GROWTH_ACROSS = 0.5, 2.0
+# A cross-ply's stress halves within a tenth of a radius of the hole. So the elements there start from
+# this share of their depth, and reach all of it over this share of their distance of growth.
+RIM, RIM_DEPTH = 0.2, 0.25
 LONGEST, WIDEST = 1 / 6, 1 / 24  # of the width, with the default element
 MAX_ELEMENTS = 250_000  # about 8 GB
 
@@ -62,10 +65,14 @@ def read_coupon(width: object, hole: object, load: object) -> Coupon:
     return Coupon(width, hole, load.lower())
 
 
-def _graded(length: float, size: float, growth: float, largest: float) -> Floats:
-    """From 0 to `length`, in steps of size (1 + distance / growth) up to `largest`."""
+def _graded(length: float, size: float, growth: float, largest: float, first: float = 1) -> Floats:
+    """From 0 to `length`, in steps of size (1 + distance / growth) up to `largest`.
+
+    They start from the share `first` of that size.
+    """
     fine = length * np.linspace(0, 1, 400) ** 2
-    density = 1 / np.minimum(size * (1 + fine / growth), max(largest, size))
+    steps = np.minimum(size * (1 + fine / growth), max(largest, size))
+    density = 1 / (steps * np.minimum(first + (1 - first) * fine / (RIM_DEPTH * growth), 1))
     count = np.append(0, np.cumsum(np.diff(fine) * (density[1:] + density[:-1]) / 2))
     if count[-1] > MAX_ELEMENTS:
         raise InputError(_too_many(count[-1], size))
@@ -93,11 +100,11 @@ def grid_lines(coupon: Coupon, size: float) -> tuple[Floats, Floats]:
         raise InputError(_too_many(corner / size, size))
     inner = np.linspace(-corner, corner, 2 * max(round(corner / size + 0.5), 2))[1:-1]
     lines = []
-    for end, growth, largest in (
-        (LENGTH * width / 2, GROWTH_ALONG * radius, LONGEST * width),
-        (width / 2, GROWTH_ACROSS * radius, WIDEST * width),
+    for end, growth, largest, first in (
+        (LENGTH * width / 2, GROWTH_ALONG * radius, LONGEST * width, 1),
+        (width / 2, GROWTH_ACROSS * radius, WIDEST * width, RIM),
     ):
-        outer = _graded(end - radius, size, growth, scale * largest)
+        outer = _graded(end - radius, size, growth, scale * largest, first)
         outer = corner + outer * (end - corner) / (end - radius)
         lines.append(np.concatenate([-outer[::-1], inner, outer]))
     if (elements := (len(lines[0]) - 1) * (len(lines[1]) - 1)) > MAX_ELEMENTS:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eigenband.base.notation import Array, Floats, Ints
+from eigenband.base.notation import Array, Flags, Floats, Ints
 from eigenband.cracks import criterion
 from eigenband.cracks.cohesion import BREAK, CRACK, KINK, MATRIX, spent_share
 from eigenband.cracks.criterion import COMPRESSION, OPENING, TENSION, widest_element
@@ -34,7 +34,7 @@ ASTRAY = 0.05  # of the strain: a trial that passes its peak at this distance ha
 MOST_PROBES = 3  # of a point in one attempt at a step, after which its peak stands
 ROUNDS = 20
 APART = np.radians(29)  # the least angle between two matrix cracks
-RESERVE = 1.05  # a second crack needs this much more effort than the first had
+RESERVE = 1.05  # a second crack needs this much more effort than its plane had at the first
 SPARED = 0.6  # of the energy that its crack can spare: the most that a cell may lose before it
 OPENS = 0.3  # the largest share of sliding in a crack that is taken to open
 
@@ -119,11 +119,13 @@ class CellOnset(Onset):
             self._matrix_cracks(peaked, self._angle[peaked], stress, lost),
             self._fibre_cracks(breaking, cells.stress[breaking], np.sign(limit[breaking])),
         ]
-        self._set_reserve(points, cells.stress[points])
-        return Start(points, reached[points], np.concatenate(cracks))
+        start = Start(points, reached[points], np.concatenate(cracks))
+        self._set_reserve(points, cells.stress[points], start.cracks)
+        return start
 
-    def _set_reserve(self, points: Ints, stress: Floats) -> None:
-        self._reserve[points] = np.maximum(RESERVE * self._effort(points, stress).max(axis=1), 1)
+    def _set_reserve(self, points: Ints, stress: Floats, first: Array) -> None:
+        effort = self._effort(points, stress) * _open_planes(first[:, None])
+        self._reserve[points] = np.maximum(RESERVE * effort.max(axis=1), 1)
 
     def _review(self, last: Committed, step: Floats) -> None:
         """Drop the peaks that earlier trials found, where this one does not pass them."""
@@ -210,15 +212,13 @@ class CellOnset(Onset):
                 if sliding_share(crack)[0] < OPENS:
                     frozen.append(q)
                     cracks.append(crack)
-                    self._set_reserve(own, peak.stress[None])
+                    self._set_reserve(own, peak.stress[None], crack)
         return Start(np.array(frozen, int), last.strain[frozen], np.concatenate(cracks))
 
     def further(
         self, points: Ints, before: Floats, stress: Floats, cracks: Array
     ) -> tuple[Ints, Array]:
-        turn = criterion.ANGLES - cracks["angle"][..., None]
-        is_near = (np.abs(np.sin(turn)) < np.sin(APART)) & (cracks["mode"] == MATRIX)[..., None]
-        is_open = ~is_near.any(axis=1) & ((cracks["mode"] == MATRIX).sum(axis=1) < 2)[:, None]
+        is_open = _open_planes(cracks)
         has_failed = np.column_stack(
             [(cracks["mode"] == mode).any(axis=1) for mode in (BREAK, KINK)]
         )
@@ -298,3 +298,10 @@ class CellOnset(Onset):
         fields = self.cells.fields()
         fields["damage"][points] = np.maximum(fields["damage"][points], spent_share(cracks).max(1))
         return fields
+
+
+def _open_planes(cracks: Array) -> Flags:
+    """The planes of the criterion on which each point may start another matrix crack."""
+    is_matrix = cracks["mode"] == MATRIX
+    is_near = np.abs(np.sin(criterion.ANGLES - cracks["angle"][..., None])) < np.sin(APART)
+    return np.asarray(~(is_near & is_matrix[..., None]).any(1) & (is_matrix.sum(1) < 2)[:, None])

@@ -50,6 +50,9 @@ CRACK = record_type(
 )
 BROKEN = 1 - 1e-9  # the rest keeps the jump of a broken crack determinate
 TOLERANCE = 1e-12
+# Two broken cracks can touch with a pressure that only that rest causes, and then stick within too
+# small a range to be found.
+STALLED_TOLERANCE = 100 * (1 - BROKEN)
 ITERATIONS = 200
 LOADING = 1 + 1e-10  # rounding must not make a committed crack look as if it grew
 SHORTEST_STEP = 1e-3
@@ -160,7 +163,11 @@ def _move(cracks: Array, step: Floats, length: float) -> None:
 
 @kernel
 def _converge(old: Array, new: Array, coupling: Floats, traction: Floats, work: Floats) -> bool:
-    """Newton's method. Where it stalls at a kink, the residual itself is a step downhill."""
+    """Newton's method, with two ways past a kink at which it stalls, in turn.
+
+    Its whole step finds the contact that stops two broken cracks from sliding on each other. The
+    residual itself is always a step downhill, though a slow one.
+    """
     size = 3 * len(old)
     no = np.bool_(False)
     step = local_matrix(1, UNKNOWNS)
@@ -168,8 +175,9 @@ def _converge(old: Array, new: Array, coupling: Floats, traction: Floats, work: 
     for row in range(size):
         scale += abs(traction[row])
     norm = _residual(old, new, coupling, traction, work, no)
-    for iteration in range(ITERATIONS):
-        if norm <= TOLERANCE * scale:
+    stalls = 0
+    for _ in range(ITERATIONS):
+        if norm <= (STALLED_TOLERANCE if stalls > 2 else TOLERANCE) * scale:
             return True
         for row in range(size):
             step[0, row] = work[UNKNOWNS, row]
@@ -182,7 +190,9 @@ def _converge(old: Array, new: Array, coupling: Floats, traction: Floats, work: 
             _move(new, step[0], -length)
             length /= 2
         if length <= SHORTEST_STEP:
-            for _ in range(10 * (iteration + 1)):
+            stalls += 1
+            _move(new, step[0], 1.0 if length and stalls % 2 else 0.0)
+            for _ in range(0 if length and stalls % 2 else 10 * stalls):
                 _residual(old, new, coupling, traction, work, no)
                 _move(new, work[UNKNOWNS], 1.0)
             reached = _residual(old, new, coupling, traction, work, no)
