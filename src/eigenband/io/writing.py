@@ -53,6 +53,8 @@ def _latex(table: pd.DataFrame) -> str:
     head, *body = (
         " & ".join(text.translate(escape) for text in row) + r" \\" for row in _rows(table)
     )
+    # The line break before a row would take its opening bracket or star as an option.
+    body = ["{}" + row if row[0] in "[*" else row for row in body]
     columns = "".join("r" if number else "l" for number in _is_number(table))
     lines = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", head, r"\hline", *body, r"\hline"]
     return "\n".join([*lines, r"\end{tabular}", ""])
