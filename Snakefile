@@ -18,12 +18,13 @@ include: "workflow/rules/plate.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/ply.smk"
+include: "workflow/rules/coupons.smk"
 include: "workflow/rules/validation.smk"
 include: "workflow/rules/targets.smk"
 
 
 rule all:
-    """The ply card, any part, and for a square cell the paper's study with a small plate."""
+    """The ply card, any part or coupons, and for a square cell the paper's study with a small plate."""
     default_target: True
     input:
         default_results,

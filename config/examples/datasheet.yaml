@@ -19,7 +19,7 @@ datasheet:
   Y_t: 64.1
   Y_c: 286
   S_LT: 91.1
-  # These four are stored with the model, and do not change the cell.
+  # The macro crack of parts, laminates and coupons takes these four. They do not change the cell.
   G_Ic: 0.24
   G_IIc: 0.739
   G_Xt: 205

@@ -96,6 +96,7 @@ def code(script):
 UNITS = setting(lambda s: s.units.model_dump())
 KERNEL_SOURCES = {"resolved": "fem/resolved.py", "reduced": "ply/points.py"}
 KERNELS = {kind: f"{OUT}/kernels/{kind}.compiled" for kind in KERNEL_SOURCES}
+LAMINATE_KERNELS = f"{OUT}/kernels/laminate.compiled"
 
 
 rule compile_kernels:
@@ -112,6 +113,23 @@ rule compile_kernels:
         code=lambda wildcards: code_fingerprint(PACKAGE / KERNEL_SOURCES[wildcards.kind]),
     script:
         "../scripts/compile_kernels.py"
+
+
+rule compile_laminate:
+    input:
+        KERNELS["reduced"],
+    output:
+        touch(LAMINATE_KERNELS),
+    log:
+        OUT + "/logs/compile_kernels/laminate.log",
+    priority: 10
+    resources:
+        mem_mb=1500,
+        runtime=10,
+    params:
+        code=code_fingerprint(PACKAGE / "laminate/through_crack.py"),
+    script:
+        "../scripts/compile_laminate.py"
 
 
 rule save_config:

@@ -82,7 +82,7 @@ rule plot_fit:
 rule run_part:
     input:
         model="{out}/models/auto.nc",
-        kernels=KERNELS["reduced"],
+        kernels=lambda w: LAMINATE_KERNELS if study(w.out).part.layup else KERNELS["reduced"],
     output:
         "{out}/part/part.nc",
     log:
@@ -97,6 +97,7 @@ rule run_part:
     params:
         part=setting(lambda s: s.part.arguments()),
         digest=setting(plan.part_digest),
+        laminate=setting(lambda s: s.part.laminate()),
         options=setting(lambda s: s.part.options()),
         loading=setting(lambda s: s.part.loading()),
         units=UNITS,

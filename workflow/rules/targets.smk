@@ -34,9 +34,20 @@ def part_results(wildcards):
     return results(OUT, ["part"], ["part"]) + [f"{OUT}/vtu/part.pvd"]
 
 
+def coupon_results(wildcards):
+    if not STUDY.coupons:
+        sys.exit("Config error: there are no coupons to run. Add a coupons section; config/README.md has its keys.")
+    holes = ["hole_sizes"] if hole_series(STUDY.coupon_cases) else []
+    return results(OUT, ["coupons", *holes], ["coupons", "coupon_errors", "laminates"]) + [
+        f"{OUT}/coupons/{stem}.{suffix}" for stem in plan.coupon_tests(STUDY) for suffix in ("nc", "png", "pvd")
+    ]
+
+
 def default_results(wildcards):
     paper = cell_results(OUT) + plate_results(OUT) if STUDY.follows_paper else []
-    return paper + ply_results(wildcards) + (part_results(wildcards) if STUDY.part else [])
+    part = part_results(wildcards) if STUDY.part else []
+    coupons = coupon_results(wildcards) if STUDY.coupons else []
+    return paper + ply_results(wildcards) + part + coupons
 
 
 def validation_results(wildcards):
@@ -75,6 +86,12 @@ rule part:
     """The load-displacement curve of the config's part."""
     input:
         part_results,
+
+
+rule coupons:
+    """The strength of each coupon in the config's table, beside its test."""
+    input:
+        coupon_results,
 
 
 rule validate:

@@ -162,5 +162,6 @@ def plot_part(run: xr.Dataset) -> Figure:
         values = run["damage"].sel(frame=frame).values
         shading = draw_elements(axes[k], mesh, array=values, cmap=DAMAGE_COLOURS, clim=(0, top))
         axes[k].set_title(lettered(k, f"At the {stage}"))
-    figure.colorbar(shading, ax=axes[1:], shrink=0.8, label=r"Mean damage $\omega$ in the cell")
+    label = "Damage of the laminate" if "ply" in run.dims else r"Mean damage $\omega$ in the cell"
+    figure.colorbar(shading, ax=axes[1:], shrink=0.8, label=label)
     return figure

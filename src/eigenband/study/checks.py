@@ -86,7 +86,10 @@ def check_study(study: Study) -> None:
                 check_width(material, typical, "An element", _smaller(study, "cell or mesh_size"))
     if study.part:
         with blame("part"):
-            check_part_size(len(study.part.part.mesh.elements), study.model.partitions)
+            partitions = 0 if study.part.layup else study.model.partitions
+            check_part_size(len(study.part.part.mesh.elements), partitions)
+    with blame("coupons", "path"):
+        plan.coupon_tests(study)
     for name in study.validation.variants:
         with blame("validation", "variants", name):
             check_study(plan.variant_study(study, name))

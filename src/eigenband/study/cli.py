@@ -54,6 +54,8 @@ def _check(files: list[str]) -> None:
         print("# The config is valid. Its phases are:")
         for name, material in materials(study).items():
             print(f"#   {name!r}: {material}")
+        for case in study.coupon_cases:
+            print(f"# The coupon {case.name!r} is coupons/{case.stem}: {case.test}")
         for doubt in doubts(study):
             print(f"Warning: {doubt}", file=sys.stderr)
     finally:

@@ -7,6 +7,8 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from eigenband.analysis.part import Part, read_part
 from eigenband.base.errors import InputError
+from eigenband.coupons.table import CouponCase, read_cases, single_ply_layup
+from eigenband.io.layup import read_layup
 from eigenband.io.text import parse_number
 from eigenband.reduction.reduce import DEFAULT_PARTITIONS
 from eigenband.study.constituents import Constituent, MaterialSettings, Units
@@ -49,7 +51,7 @@ def _without_nulls(value: Any) -> Any:
 
 
 class Stepping(Section):
-    """How a plate or a part is pulled."""
+    """How a plate, a part or a coupon is pulled."""
 
     end_force: Annotated[Number, Field(gt=0, lt=0.95)] = 0.2
     step_scale: Annotated[Number, Field(ge=0.01, le=2)] = 1.0
@@ -79,6 +81,14 @@ def _angles(value: Any) -> Any:
     return parse_number(value) if isinstance(value, str) and not value.isalpha() else value
 
 
+def _layup(value: Any) -> str:
+    """The text of a lay-up. YAML splits an unquoted one at its commas, which are put back."""
+    if isinstance(value, list):
+        read_layup(value)
+        value = f"[{','.join(map(str, value))}]"
+    return single_ply_layup(value)
+
+
 class PartSettings(Stepping):
     """The arguments of `solve_part`."""
 
@@ -88,10 +98,27 @@ class PartSettings(Stepping):
     fibres: Annotated[Any, BeforeValidator(_angles)] = "thickness"
     reduce_strength: bool = False
     scale_softening: bool = True
+    layup: Annotated[str, BeforeValidator(_layup)] | None = None
+    ply_thickness: Positive | None = None
+
+    @model_validator(mode="after")
+    def _is_laminate(self) -> Self:
+        if (self.layup is None) != (self.ply_thickness is None):
+            raise InputError("a laminate needs layup and ply_thickness; give both, or neither.")
+        if self.layup and (self.plane != "stress" or not self.scale_softening):
+            raise InputError(
+                "a laminate is in plane stress and has its crack; remove plane and scale_softening."
+            )
+        return self
+
+    def laminate(self) -> dict[str, Any] | None:
+        """The arguments of `Laminate` after its ply, if the part is one."""
+        return self.model_dump(include={"layup", "ply_thickness"}) if self.layup else None
 
     def options(self) -> dict[str, bool]:
-        """Those of `pull_part`."""
-        return self.model_dump(include={"reduce_strength", "scale_softening"})
+        """Those of `pull_part`, or of `pull_laminate`."""
+        bare = {} if self.layup else {"scale_softening": self.scale_softening}
+        return {"reduce_strength": self.reduce_strength, **bare}
 
     def arguments(self) -> dict[str, Any]:
         """Those of `read_part`."""
@@ -101,6 +128,16 @@ class PartSettings(Stepping):
     def part(self) -> Part:
         """The mesh and its conditions, read once."""
         return read_part(**self.arguments())
+
+
+class CouponSettings(Stepping):
+    """A table of coupons, and what its rows may leave out."""
+
+    path: str
+    ply_thickness: Positive | None = None
+    element_size: Positive | None = None
+    reference_label: Annotated[str, Field(min_length=1, max_length=40)] = "Reference"
+    fit: bool = True
 
 
 class ModelSettings(Section):
@@ -166,6 +203,7 @@ class Study(Section):
     model: ModelSettings = ModelSettings()
     validation: ValidationSettings = ValidationSettings()
     part: PartSettings | None = None
+    coupons: CouponSettings | None = None
     umat: UmatSettings = UmatSettings()
     paper_study: bool | None = None
     loads: Annotated[
@@ -180,5 +218,13 @@ class Study(Section):
     @property
     def follows_paper(self) -> bool:
         """Whether the paper's comparisons are part of this study."""
-        usual = self.cell.kind == "square" and self.part is None and self.datasheet is None
+        usual = self.cell.kind == "square" and not (self.part or self.datasheet or self.coupons)
         return usual if self.paper_study is None else self.paper_study
+
+    @cached_property
+    def coupon_cases(self) -> list[CouponCase]:
+        """The rows of the table of coupons, read once."""
+        if self.coupons is None:
+            return []
+        options = self.coupons.model_dump(include={"path", "ply_thickness", "element_size", "fit"})
+        return read_cases(**options, stress_unit=self.units.stress, length_unit=self.units.length)

@@ -5,6 +5,7 @@ from typing import Any
 
 from eigenband.analysis.part import part_bytes
 from eigenband.cells.square import DEFAULT_DIVISIONS
+from eigenband.coupons.table import CouponTest
 from eigenband.materials.material import Material, without_damage, without_plasticity
 from eigenband.materials.units import in_units
 from eigenband.paper.plate_mesh import Plate
@@ -88,7 +89,7 @@ def variant_study(study: Study, name: str) -> Study:
     if variant.fracture_energy:
         values["matrix"]["fracture_energy"] = variant.fracture_energy
     values["validation"] |= {"variants": {}, "paths": study.validation.variant_paths}
-    return Study.model_validate(values | {"paper_study": False, "part": None})
+    return Study.model_validate(values | {"paper_study": False, "part": None, "coupons": None})
 
 
 def refined_cell(study: Study, level: str) -> CellSettings:
@@ -115,6 +116,32 @@ def part_megabytes(study: Study) -> int:
     assert study.part is not None
     elements = len(study.part.part.mesh.elements)
     return 1000 + round(part_bytes(elements, study.model.partitions) / 1e6)
+
+
+def coupon_tests(study: Study) -> dict[str, CouponTest]:
+    """What the coupons' jobs run, by the stem of their files. Rows that are alike share one."""
+    return {case.stem: case.test for case in study.coupon_cases}
+
+
+def coupon_fits(study: Study) -> dict[str, tuple[CouponTest, float | None]]:
+    """By load, the coupon that sets the fibres' fracture energy and its measured strength."""
+    return {case.test.load: (case.test, case.measured) for case in study.coupon_cases if case.fit}
+
+
+def coupon_stacks(study: Study) -> list[tuple[str, float]]:
+    """The lay-up and the ply thickness of each laminate among the coupons."""
+    tests = coupon_tests(study).values()
+    return list(dict.fromkeys((test.layup, test.ply_thickness) for test in tests))
+
+
+def coupon_megabytes(test: CouponTest) -> int:
+    """The memory to ask for. The mesh of a brittle ply is finer than can be told beforehand."""
+    return 1000 + round(2 * part_bytes(test.elements(), test.directions()) / 1e6)
+
+
+def coupon_minutes(test: CouponTest) -> int:
+    """Likewise the time of one run, with room to spare: 2,500 elements take 20 s on one core."""
+    return 10 + test.elements() // 500
 
 
 def cell_size(study: Study) -> float:

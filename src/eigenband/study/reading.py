@@ -1,6 +1,7 @@
 """Reading layers of YAML into one valid study, or into one message."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -55,8 +56,9 @@ for _tag in ("int", "float", "timestamp"):
 
 def read_layer(path: PathLike) -> Layer:
     """One YAML file."""
+    text = read_text(path, MAX_BYTES)
     try:
-        values = yaml.load(read_text(path, MAX_BYTES), _Loader)
+        values = yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         problem = str(error.problem)
@@ -65,6 +67,8 @@ def read_layer(path: PathLike) -> Layer:
             if "\\t" in problem
             else "Mend that line or the one above"
         )
+        if re.search(r"layup\s*:\s*\[", "".join(text.splitlines()[line - 1 : line]), re.I):
+            remedy = 'Put the lay-up in quotes, as in layup: "[0/90]s"'
         raise InputError(f"{path}, line {line}: {problem}. {remedy}.") from None
     except (yaml.YAMLError, RecursionError):
         raise InputError(f"{path} is not YAML; save it as plain text.") from None

@@ -6,6 +6,7 @@ from eigenband.analysis.loads import load_kernels
 from eigenband.analysis.pulling import Loading
 from eigenband.cells.cell import Cell
 from eigenband.cells.square import square_cell
+from eigenband.coupons.table import CouponTest, pull_test
 from eigenband.materials.material import Material
 from eigenband.paper.plate import pull_homogenized, pull_resolved
 from eigenband.paper.plate_mesh import Plate, homogenized_mesh, resolved_mesh
@@ -36,3 +37,14 @@ def warm_up(resolved: bool) -> None:
     """Prepare all kernels of the DNS, or of the reduced model."""
     warm_up_plate(resolved)
     load_kernels(_subject(resolved))
+
+
+def warm_up_laminate() -> None:
+    """Prepare the kernels of a stack of plies and of its crack, which are the same for any ply."""
+    fibre = Material(E=2, nu=0.3, strength_L=0.02)
+    ply = reduce(square_cell(1, 0.5, fibre, Material(E=1, nu=0.3), mesh_size=1), "F1-M1")
+    logging.disable(logging.WARNING)
+    try:
+        pull_test(ply, CouponTest("[0/90]s", 1, "tension", 100, 0, 20), Loading(end_force=0.9))
+    finally:
+        logging.disable(logging.NOTSET)

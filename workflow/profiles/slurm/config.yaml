@@ -8,5 +8,5 @@ default-resources:
   runtime: 10
   # slurm_account: your-account
   # slurm_partition: your-partition
-# A plate run that Slurm ends goes on from its checkpoint.
+# The run of a plate, a part or a coupon that Slurm ends goes on from its checkpoint.
 retries: 1
