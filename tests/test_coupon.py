@@ -235,3 +235,18 @@ def test_a_users_mesh_gives_the_coupons_strength(quasi, run, tmp_path, degrees):
     )
     assert float(part.force.max()) / 24 == pytest.approx(run.peak_stress, rel=0.03)
     assert part.ending == "force fell" and abs(imbalance(part)) < 0.02
+
+
+def test_a_laminates_element_that_is_too_wide_is_refused_or_weakened(quasi, tmp_path):
+    nodes = np.array([[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]]) * 60.0
+    cells = [("quad", [[0, 1, 2, 3]]), ("vertex", [[0], [3], [1], [2]])]
+    meshio.Mesh(nodes, cells, cell_data={"phase": [[9], [1, 2, 3, 3]]}).write(tmp_path / "a.vtu")
+    boundary = {1: {"x": 0, "y": 0}, 2: {"x": 0}, 3: {"x": 2}}
+    with pytest.raises(ValueError, match="largest admissible size"):
+        eb.solve_part(quasi, tmp_path / "a.vtu", boundary)
+    run = eb.solve_part(quasi, tmp_path / "a.vtu", boundary, reduce_strength=True)
+    energy = 205 * (1 + np.sqrt(2)) / 4
+    weakened = np.sqrt(2 * quasi.constants.E_x * energy / 60)
+    assert float(run.force.max()) / 60 == pytest.approx(weakened, rel=0.03)
+    with pytest.raises(ValueError, match="plane stress"):
+        eb.solve_part(quasi, tmp_path / "a.vtu", boundary, plane="strain")

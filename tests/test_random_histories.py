@@ -9,9 +9,9 @@ from umat_models import named_model
 
 import eigenband as eb
 from eigenband.base.notation import COMPONENTS
+from eigenband.export.admissible import band_widths
 from eigenband.homogenization.history import read_history
 from eigenband.homogenization.tensors import mandel_tensors
-from eigenband.ply.admissible import band_widths
 from eigenband.ply.model import inelastic_partitions, model_data, partition_materials
 from eigenband.ply.points import ReducedPoints
 from eigenband.ply.system import RATIO
@@ -95,6 +95,7 @@ def test_random_histories(recipe, request):
             assert np.abs(run.stress.sel(component=free)).max() < 1e-3, seed
         else:
             stress = assert_every_step_solves_the_equations(model, corners, size)
-            assert run.stress.values[-1, :3] == pytest.approx(stress[:3], abs=1e-6), seed
+            if size is None:  # with one, that was the exported routine's scaling
+                assert run.stress.values[-1, :3] == pytest.approx(stress[:3], abs=1e-6), seed
     print(f"{recipe}: {len(seeds)} histories; no equilibrium in {refused}")
     assert len(refused) <= 0.05 * len(seeds)

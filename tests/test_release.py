@@ -27,8 +27,14 @@ LOOSER = {
     "searched_peak": 0.05,
 }
 # The release's first step passed this part's peak, and its energies were 70 % out of balance. These
-# are its answers with a fifth of that step, and how far other steps may move them.
-MENDED = {"weakened_part": {"peak_force": (7257.5, 0.01), "final_dissipation": (3051.4, 0.02)}}
+# are its answers with a fifth of that step.
+MENDED = {"weakened_part": {"peak_force": 7257.5, "final_dissipation": 3051.4}}
+# The release scaled a cell's softening to its element, and its plates dissipated 23 to 47 % more
+# than their DNS. A cohesive crack has taken its place, so what follows a point's peak has moved, by
+# up to these shares. The largest admissible element has grown, so weakened ones keep more strength.
+CRACKED = {"peak_force": 0.04, "final_dissipation": 0.45, "strength": 0.05}
+CRACKED |= {"first_stiffness": 1e-3, "first_energy": 1e-3}  # a point cracks in the first step
+WEAKENED = CRACKED | {"peak_force": 0.1}
 # The release's preset resins peaked at two thirds of their strength, with these assumed constants.
 RESINS = ("MY750", "LY556", "3501-6", "BSL914C")
 ASSUMED = ("yield_stress", "hardening", "damage_strain")
@@ -46,16 +52,16 @@ def test_a_model_of_format_2_opens_whole():
     assert_same(probes.real_ply(model), json.loads((folder / "answers.json").read_text("utf-8")))
 
 
-def assert_same(found, released, *place):
+def assert_same(found, released, *place, looser=LOOSER):
     """A mapping may have gained keys."""
     where = " / ".join(place)
     if isinstance(released, dict):
         assert released.keys() <= found.keys(), where
         for key, value in released.items():
-            assert_same(found[key], value, *place, key)
+            assert_same(found[key], value, *place, key, looser=looser)
     elif is_numbers(released):
         assert np.shape(found) == np.shape(released), where
-        tolerance = LOOSER.get(place[-1], EXACT) * np.abs(np.nan_to_num(released)).max()
+        tolerance = looser.get(place[-1], EXACT) * np.abs(np.nan_to_num(released)).max()
         np.testing.assert_allclose(found, released, rtol=0, atol=tolerance, err_msg=where)
     else:
         assert found == released, where
@@ -71,14 +77,25 @@ def is_numbers(value):
 def test_the_program_gets_the_released_answers(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     found, released = program.STEPS[name](), dict(ANSWERS["program"][name])
-    for key, (right, tolerance) in MENDED.get(name, {}).items():
-        assert released.pop(key) != pytest.approx(right, rel=tolerance)
-        assert found[key] == pytest.approx(right, rel=tolerance)
+    released |= MENDED.get(name, {})
+    looser = LOOSER
+    if name in ("part_with_defaults", "other_parts", "weakened_part"):
+        looser = LOOSER | (WEAKENED if name == "weakened_part" else CRACKED)
+    if name == "other_parts":
+        # F1-M8 never let go, and now its crack does.
+        released["scheme"] = released["scheme"] | {"ending": "force fell"}
+    if name == "element_sizes":
+        for size in ("wide", "weakened"):
+            run, before = found[size], released.pop(size)
+            assert_same(run["strain"], before["strain"], name, size)
+            assert run["dissipated"][-1] == pytest.approx(before["dissipated"][-1], rel=0.15)
+        rising = ANSWERS["program"][name]["wide"]["stress"][:2]
+        assert_same(found["wide"]["stress"][:2], rising, name, "before the peak")
     for resin in RESINS if name == "presets" else ():
         corrected = dict(released[resin])
         assert found[resin]["damage_strain"] > corrected["damage_strain"]
         released[resin] = {key: corrected[key] for key in corrected if key not in ASSUMED}
-    assert_same(found, released, name)
+    assert_same(found, released, name, looser=looser)
 
 
 @pytest.mark.parametrize("name", ANSWERS["signatures"])
@@ -119,6 +136,14 @@ def test_a_stored_checkpoint_resumes(name, tmp_path):
     run, step = probes.CHECKPOINTS[name](checkpoint), whole["step"]
     assert run["elapsed"].values[step] == whole["elapsed"], "the run started afresh"
     assert run["force"].values[: step + 1].tolist() == whole["force"][: step + 1]
+    if name != "resolved_plate":
+        # Points that had localised are taken over by the macro crack, with no jump in the force.
+        assert run["force"].values[step + 1] == pytest.approx(whole["force"][step], rel=0.05)
+        assert_same(inputs.outcome(run), whole["outcome"], name, looser=CRACKED)
+        work = np.trapezoid(run["force"][step:], run["displacement"][step:])
+        held = (run["dissipated"] + run["stored"]).values
+        assert held[-1] - held[step] == pytest.approx(work, abs=0.03 * held[-1])
+        return
     for key in ("displacement", "force", "dissipated"):
         assert run[key].values[step + 1] == pytest.approx(whole[key][step + 1], rel=1e-3), key
     assert_same(inputs.outcome(run), whole["outcome"], name)

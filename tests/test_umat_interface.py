@@ -12,7 +12,7 @@ from umat_host import ORDER, kernel_point, random_history
 from umat_models import built, compiled
 
 from eigenband.base.notation import STRAIN_TO_MANDEL
-from eigenband.ply.admissible import widest_element
+from eigenband.export.admissible import widest_element
 
 PULL = np.linspace(0, 0.04, 81)[1:, None] * [0, 1, 0.2, 0.1, 0, 0.3]
 # A routine that stops ends its process, so this call has one of its own.

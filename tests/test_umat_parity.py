@@ -7,8 +7,8 @@ from umat_models import built, compiled, named_model
 
 import eigenband as eb
 from eigenband.base.notation import STRAIN_TO_MANDEL, STRESS_FROM_MANDEL
+from eigenband.export.admissible import widest_element
 from eigenband.export.state import PARTITION, POINT, block_size, places
-from eigenband.ply.admissible import widest_element
 
 FREE = places(POINT)["free"] - 1
 # The peak is taken below this strain. Beyond, residual stiffness would inflate it.

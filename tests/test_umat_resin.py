@@ -21,8 +21,8 @@ from eigenband.base.notation import (
     widen,
 )
 from eigenband.cracks.plane_part import THICKNESS
+from eigenband.export.admissible import widest_element
 from eigenband.homogenization.history import read_history
-from eigenband.ply.admissible import widest_element
 from eigenband.ply.arrays import AXIAL
 from eigenband.ply.kinking import with_kinking
 from eigenband.ply.model import ReducedModel, model_data, model_phases, partition_materials

@@ -17,9 +17,9 @@ from eigenband.base.notation import (
     STRESS_FROM_MANDEL,
     widen,
 )
+from eigenband.export.admissible import band_widths
 from eigenband.export.state import PARTITION, POINT, block_size, places
 from eigenband.homogenization.history import read_history
-from eigenband.ply.admissible import band_widths
 from eigenband.ply.model import partition_materials
 from eigenband.ply.points import ReducedPoints
 from eigenband.ply.system import USED

@@ -88,6 +88,8 @@ class Checkpoint:
         for name, array in body.points.history.items():
             if version >= 3 or not name.startswith(MACRO):
                 array[:] = groups["points"][name]
+            elif name.startswith(f"{MACRO}work"):
+                array[:] = np.nan
         body.points.refresh()
         if version < 3:
             # These had no macro cracks. One step from rest to the same state starts their record.

@@ -250,7 +250,8 @@ def pull_laminate(
     marked = None if section is None else section[points.element]
 
     def build() -> Specimen:
-        turn = np.moveaxis([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]], -1, 0)
+        c, s = np.cos(angle), np.sin(angle)
+        turn = np.column_stack([c, s, -s, c]).reshape(-1, 2, 2)
         widths = turn @ points.widths[points.element] @ turn.swapaxes(1, 2)
         state: MaterialPoints = CrackedPoints(ThroughCrack(groups, widths, reduce_strength, marked))
         if angle.any():

@@ -26,7 +26,7 @@ REBOUND = 0.1  # of the peak; the force also rises a little before each cell tha
 FARTHEST = 3  # times the DNS's largest displacement, for a model that finds no peak
 FORCE_FELL = "force fell"  # the ending of a run that breaks its specimen
 LEVELLED = "force levelled"
-# A force has levelled once the displacement has grown by this factor since it came near its largest.
+# A force has levelled if it is still near its largest when the displacement has grown this much.
 LEVEL_SPAN, NEAR_LARGEST = 1.5, 0.98
 logger = logging.getLogger(__name__)
 

@@ -78,7 +78,7 @@ def fit_toughness(
     name = "G_Xt" if coupon.sign > 0 else "G_Xc"
     layup = laminate_layup(laminate)
     widest = pull.admissible_size(laminate, coupon)
-    failure = pull.unnotched_failure(laminate, coupon)
+    failure = pull.axial_failures(laminate, coupon.load)[1]
     if not failure.mode.startswith("fibre") or toughness(ply, name) == np.inf:
         raise InputError(
             f"{layup} does not fail in {coupon.load} by this ply's fibres, so it says nothing of "
@@ -87,7 +87,7 @@ def fit_toughness(
     if target >= (net := failure.stress * (1 - coupon.hole / coupon.width)):
         raise InputError(
             f"peak_stress is {target:g}, but this coupon's net section carries only {net:.4g} at "
-            "the unnotched strength. Give the gross stress, and check the ply's strengths and units."
+            "the unnotched strength. Give the gross stress, and check the ply's strengths and unit."
         )
     record = f"{layup}, width {coupon.width:g}, hole {coupon.hole:g}, strength {target:g}"
     start = np.log(toughness(ply, name))
@@ -120,14 +120,14 @@ def _chosen(laminate: Laminate, ply: ReducedModel | None) -> ReducedModel:
         return models[0]
     if ply is None or ply not in models:
         raise InputError(
-            f"The laminate has {len(models)} material{'s' * (len(models) > 1)}; give as ply the one "
-            "of its models whose energy is to be fitted."
+            f"The laminate has {len(models)} material{'s' * (len(models) > 1)}; give as ply the "
+            "one of its models whose energy is to be fitted."
         )
     return ply
 
 
 def _next_guess(tried: list[tuple[float, float]]) -> float:
-    """The secant rule on logarithms, between the nearest runs on either side once there are such."""
+    """The secant rule on logarithms, kept between the nearest runs on either side."""
     low = max((run for run in tried if run[1] < 0), default=None)
     high = min((run for run in tried if run[1] > 0), default=None)
     last = tried[-1]

@@ -21,7 +21,7 @@ OF_HOLE, OF_LIGAMENT, OF_WIDTH = 1 / 16, 1 / 12, 1 / 24
 SMALLEST_HOLE = 1e-3  # of the width, and likewise a ligament
 # Elements grow by their first size over this many radii along the load, and across it.
 GROWTH_ALONG, GROWTH_ACROSS = 0.5, 2.0
-# A cross-ply's stress halves within a tenth of a radius of the hole. So the elements there start from
+# A cross-ply's stress halves within a tenth of a radius of the hole. So elements there start from
 # this share of their depth, and reach all of it over this share of their distance of growth.
 RIM, RIM_DEPTH = 0.2, 0.25
 LONGEST, WIDEST = 1 / 6, 1 / 24  # of the width, with the default element
@@ -48,6 +48,16 @@ class Coupon:
             return OF_WIDTH * self.width
         ligament = (self.width - self.hole) / 2
         return min(OF_HOLE * self.hole, OF_LIGAMENT * ligament, OF_WIDTH * self.width)
+
+    def check_size(self, size: float, widest: float = np.inf) -> None:
+        """Refuse an element too coarse for its shape, or wider than its fracture energy admits."""
+        coarsest = min(widest, self.hole / 3 or np.inf, (self.width - self.hole) / 4)
+        if size > coarsest:
+            cause = "with this fracture energy" if coarsest == widest else "for this hole and width"
+            raise InputError(
+                f"element_size is {size:g}, but {cause} the largest admissible size is "
+                f"{0.999 * coarsest:.3g}. Give a smaller one, or leave it out."
+            )
 
 
 def read_coupon(width: object, hole: object, load: object) -> Coupon:

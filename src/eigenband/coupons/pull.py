@@ -16,7 +16,7 @@ from eigenband.analysis.part import Part, pull_laminate
 from eigenband.analysis.pulling import LEVELLED, Loading
 from eigenband.base.checks import positive
 from eigenband.base.errors import InputError
-from eigenband.coupons.mesh import Coupon, coupon_mesh
+from eigenband.coupons.mesh import LOADS, Coupon, coupon_mesh
 from eigenband.cracks.planes import SNAP_BACK_MARGIN
 from eigenband.laminate.laminate import NO_FIBRE_FAILS, Laminate, laminate_layup, ply_groups
 from eigenband.laminate.through_crack import ThroughCrack
@@ -31,15 +31,15 @@ SPLITS = (
 logger = logging.getLogger(__name__)
 
 
-def unnotched_failure(laminate: Laminate, coupon: Coupon) -> Failure:
-    """How the coupon would fail without its hole."""
-    return unnotched_failures(ply_groups(laminate), coupon.sign * np.eye(4)[0])[1]
+def axial_failures(laminate: Laminate, load: str) -> tuple[Failure, Failure]:
+    """The first and the last failure of the unnotched laminate along x."""
+    return unnotched_failures(ply_groups(laminate), LOADS[load] * np.eye(4)[0])
 
 
 def admissible_size(laminate: Laminate, coupon: Coupon) -> float:
     """The element that stores, at the unnotched strength, all that a crack across it takes."""
     groups = ply_groups(laminate)
-    failure = unnotched_failure(laminate, coupon)
+    failure = axial_failures(laminate, coupon.load)[1]
     if failure.stress == np.inf:
         name = "X_t" if coupon.sign > 0 else "X_c"
         raise InputError(f"The laminate never fails in {coupon.load}; give its ply an {name}.")
@@ -54,16 +54,10 @@ def element_size(laminate: Laminate, coupon: Coupon, given: float | None) -> flo
     """The default, or the given one if it is admissible."""
     widest = admissible_size(laminate, coupon)
     if given is None:
-        fibres_fail = unnotched_failure(laminate, coupon).mode.startswith("fibre")
+        fibres_fail = axial_failures(laminate, coupon.load)[1].mode.startswith("fibre")
         return min(coupon.natural_size, widest * (OF_ADMISSIBLE if fibres_fail else 1 / 2))
     size = positive("element_size", given)
-    coarsest = min(widest, coupon.hole / 3 or np.inf, (coupon.width - coupon.hole) / 4)
-    if size > coarsest:
-        cause = "with this fracture energy" if coarsest == widest else "for this hole and width"
-        raise InputError(
-            f"element_size is {size:g}, but {cause} the largest admissible size is "
-            f"{0.999 * coarsest:.3g}. Give a smaller one, or leave it out."
-        )
+    coupon.check_size(size, widest)
     return size
 
 

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from eigenband.coupons.mesh import LOADS
-from eigenband.coupons.table import CouponCase, axial_failures
+from eigenband.coupons.pull import axial_failures
+from eigenband.coupons.table import CouponCase
 from eigenband.laminate.laminate import Laminate
 from eigenband.ply.model import ReducedModel
 

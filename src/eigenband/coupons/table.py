@@ -16,13 +16,12 @@ from eigenband.base.errors import ConvergenceError, InputError
 from eigenband.base.storage import PathLike
 from eigenband.coupons import pull
 from eigenband.coupons.fit import fit_toughness
-from eigenband.coupons.mesh import LOADS, Coupon, grid_lines, read_coupon
+from eigenband.coupons.mesh import Coupon, grid_lines, read_coupon
 from eigenband.cracks.toughness import toughness
 from eigenband.io.coupons import CouponRow, read_coupon_table
 from eigenband.io.layup import read_layup
 from eigenband.io.table import naming
-from eigenband.laminate.laminate import Laminate, ply_groups
-from eigenband.laminate.unnotched import Failure, unnotched_failures
+from eigenband.laminate.laminate import Laminate
 from eigenband.ply.model import ReducedModel, model_data, with_data
 
 DIGEST = 12  # hexadecimal digits; two of 1,000 coupons share them once in 500 million tables
@@ -131,12 +130,8 @@ def _checked_test(row: CouponRow, thickness: float | None, size: float | None) -
         )
     coupon = read_coupon(row.width, row.hole, row.load)
     size = row.element_size or size
-    coarsest = min(coupon.hole / 3 or np.inf, (coupon.width - coupon.hole) / 4)
-    if size and size > coarsest:
-        raise InputError(
-            f"element_size is {size:g}, but for this hole and width the largest admissible size is "
-            f"{0.999 * coarsest:.3g}. Give a smaller one, or leave it out."
-        )
+    if size:
+        coupon.check_size(size)
     grid_lines(coupon, size or coupon.natural_size)
     return CouponTest(layup, thickness, coupon.load, coupon.width, coupon.hole, size)
 
@@ -155,11 +150,6 @@ def hole_series(cases: Sequence[CouponCase]) -> list[list[int]]:
     ]
 
 
-def axial_failures(laminate: Laminate, load: str) -> tuple[Failure, Failure]:
-    """The first and the last failure of the unnotched laminate along x."""
-    return unnotched_failures(ply_groups(laminate), LOADS[load] * np.eye(4)[0])
-
-
 def pull_test(
     ply: ReducedModel, test: CouponTest, loading: Loading, checkpoint: Checkpoint | None = None
 ) -> xr.Dataset:
@@ -169,7 +159,7 @@ def pull_test(
         laminate = Laminate(ply, test.layup, test.ply_thickness)
         size = pull.element_size(laminate, test.coupon, test.element_size)
         run = pull.pull_coupon(laminate, test.coupon, size, loading, checkpoint)
-        mode = axial_failures(laminate, test.load)[1].mode
+        mode = pull.axial_failures(laminate, test.load)[1].mode
     if not mode.startswith("fibre"):
         return run.assign_attrs(energy=np.nan, energy_source="no fibre failure")
     name = "G_Xt" if test.load == "tension" else "G_Xc"

@@ -40,7 +40,7 @@ OPENS = 0.3  # the largest share of sliding in a crack that is taken to open
 
 
 class Sizes(NamedTuple):
-    """Each point's element: the width tensor in the cell's plane, and the length along the fibre."""
+    """Each point's element: its width tensor in the cell's plane, and its length along 3."""
 
     across: Floats
     along: Floats
@@ -265,7 +265,9 @@ class CellOnset(Onset):
         left = energy / width - (1 - sliding) ** 2 * np.maximum(lost, 0)
         set_softening(cracks, left, stored, self.stiffness)
         own = np.where(sliding > 0.5, energy / (SNAP_BACK_MARGIN * stored), 0)
-        cracks["mode"], cracks["angle"], cracks["width"] = MATRIX, angle, width
+        cracks["mode"], cracks["angle"] = MATRIX, angle
+        cracks["width"] = largest_width(self._sizes.across[points])
+        own *= cracks["width"] / width
         cracks["widest"] = (
             np.inf if self._reduces else np.maximum(widest_element(model, OPENING), own)
         )

@@ -37,7 +37,7 @@ CRACK = record_type(
         Field("beta", "the strength in sliding over that in opening"),
         Field("friction", "Coulomb's coefficient"),
         Field("augmentation", "r"),
-        Field("width", "of the element, across the crack"),
+        Field("width", "of the element"),
         Field("widest", "the width above which the element is refused"),
         Field("excess", "the energy that it dissipates, over the one that it should"),
         Field("kappa", "the largest effective z so far"),
@@ -54,6 +54,7 @@ TOLERANCE = 1e-12
 # small a range to be found.
 STALLED_TOLERANCE = 100 * (1 - BROKEN)
 ITERATIONS = 200
+SWEEPS = 10
 LOADING = 1 + 1e-10  # rounding must not make a committed crack look as if it grew
 SHORTEST_STEP = 1e-3
 
@@ -163,10 +164,11 @@ def _move(cracks: Array, step: Floats, length: float) -> None:
 
 @kernel
 def _converge(old: Array, new: Array, coupling: Floats, traction: Floats, work: Floats) -> bool:
-    """Newton's method, with two ways past a kink at which it stalls, in turn.
+    """Newton's method, with three ways past a kink at which it stalls, in turn.
 
     Its whole step finds the contact that stops two broken cracks from sliding on each other. The
-    residual itself is always a step downhill, though a slow one.
+    residual itself is a step that always leads downhill, though slowly. Steps with the unloading
+    stiffness let a crack that nothing else holds run on until it has broken.
     """
     size = 3 * len(old)
     no = np.bool_(False)
@@ -191,10 +193,13 @@ def _converge(old: Array, new: Array, coupling: Floats, traction: Floats, work: 
             length /= 2
         if length <= SHORTEST_STEP:
             stalls += 1
-            _move(new, step[0], 1.0 if length and stalls % 2 else 0.0)
-            for _ in range(0 if length and stalls % 2 else 10 * stalls):
-                _residual(old, new, coupling, traction, work, no)
-                _move(new, work[UNKNOWNS], 1.0)
+            way = stalls % 3
+            for _ in range(1 if way == 1 else SWEEPS * stalls):
+                _residual(old, new, coupling, traction, work, np.bool_(way == 0))
+                for row in range(size):
+                    step[0, row] = work[UNKNOWNS, row]
+                if way == 2 or _solve(coupling, work, size, step):
+                    _move(new, step[0], 1.0)
             reached = _residual(old, new, coupling, traction, work, no)
         norm = reached
     return False
@@ -277,7 +282,7 @@ def spent_share(cracks: Array) -> Floats:
     """The share of its fracture energy that each crack has dissipated."""
     scale = cracks["strength"] * (cracks["augmentation"] - cracks["slope"])
     grown = (cracks["kappa"] - cracks["strength"]) * cracks["slope"]
-    return np.minimum(grown / np.where(scale > 0, scale, 1), 1)
+    return np.asarray(np.minimum(grown / np.where(scale > 0, scale, 1), 1))
 
 
 def crack_dissipation(cracks: Array) -> Floats:

@@ -80,7 +80,7 @@ def ply_strengths(model: ReducedModel) -> Strengths:
     )
     if confined:
         stored[OPENING] = max(confined.stored, stored[OPENING] if y_t < np.inf else 0)
-        y_t = min(y_t, confined.stress) if y_t == np.inf else y_t
+        y_t = confined.stress if y_t == np.inf else y_t
     return Strengths(
         opening=y_t,
         confined=confined.stress if confined else np.inf,
@@ -102,7 +102,7 @@ def widest_element(model: ReducedModel, mode: int) -> float:
     stored = ply_strengths(model).stored[mode]
     if stored == np.inf:
         return np.inf
-    return toughness(model, ENERGY_OF[mode]) / (SNAP_BACK_MARGIN * stored)
+    return float(toughness(model, ENERGY_OF[mode]) / (SNAP_BACK_MARGIN * stored))
 
 
 def weakening(model: ReducedModel, across: Floats, along: Floats) -> Floats:

@@ -43,7 +43,7 @@ def follow_element(
 
 def _follow_strain(point: CrackedPoints, history: History) -> Iterator[Step]:
     is_heated = history.temperature is not None
-    heating = history.temperature if is_heated else np.zeros(len(history.targets))
+    heating = np.zeros(len(history.targets)) if history.temperature is None else history.temperature
     path = np.vstack([np.zeros(len(history.held) + 1), np.column_stack([history.targets, heating])])
 
     def reach(start: Floats, end: Floats, cuts: int) -> float | None:

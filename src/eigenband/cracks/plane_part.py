@@ -14,16 +14,20 @@ from eigenband.ply.model import ReducedModel
 from eigenband.ply.points import ReducedPoints
 from eigenband.ply.rotation import RotatedPoints, ply_axes
 
+FLATTEST = 0.1  # of the width, for a crack in the plane of a ply, whose area no width gives
 THICKNESS = (1, 3, 5)  # the cell's 22, 12 and 23, which a ply in plane stress leaves free
 
 
 def element_sizes(widths: Floats, angle: Floats) -> Sizes:
-    """From width tensors in the part's axes. A matrix crack runs along fibres in the plane."""
+    """From width tensors in the part's axes.
+
+    A matrix crack runs along fibres in the plane. If it leans through the thickness its area is
+    larger, which counts as an element that is narrower across it.
+    """
     lying = np.isfinite(angle)
     across, along = widths.copy(), largest_width(widths)
-    across[lying] = widths_across(widths[lying], angle[lying] + np.pi / 2)[
-        :, None, None
-    ] ** 2 * np.eye(2)
+    width = widths_across(widths[lying], angle[lying] + np.pi / 2)
+    across[lying] = width[:, None, None] ** 2 * np.diag([1, FLATTEST**2])
     along[lying] = widths_across(widths[lying], angle[lying])
     return Sizes(across, along)
 

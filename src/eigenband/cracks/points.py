@@ -33,7 +33,10 @@ logger = logging.getLogger(__name__)
 
 
 class Committed(NamedTuple):
-    """Every point after the last step. The strain is net of the thermal one."""
+    """Every point after the last step. The strain is net of the thermal one.
+
+    Work that is NaN is not on record, and the next commit takes it from the points' energies.
+    """
 
     strain: Floats
     stress: Floats
@@ -206,6 +209,8 @@ class CrackedPoints(MaterialPoints):
         self.cracks[trial.points] = trial.new
         step = strain - last.strain
         last.work[:] += 0.5 * np.sum((last.stress + self.stress) * step, axis=1)
+        if np.isnan(last.work).any():
+            last.work[:] = dissipated + onset.intact.stored_energy(strain + onset.thermal_strain)
         last.strain[:], last.stress[:] = strain, self.stress
         onset.restart()
         self._freeze(onset.foresee(last, step), dissipated)

@@ -63,15 +63,15 @@ class Probe:
     ) -> Peak | None:
         """The peak within `reach` steps, or the last state before a stress that `fails`."""
         direction = across_fibres(step)
-        size = np.linalg.norm(direction)
+        size = float(np.linalg.norm(direction))
         if not size:
             return None
         self._point.copy_point(self._cells, point)
         shares, stresses = [0.0], [stress]
         best, opened = 0, self._point.whole_strain(0, stress)
-        moved = np.zeros(6)
+        moved: Floats | None = np.zeros(6)
         while len(shares) < MOST_STEPS and len(shares) - best <= PLATEAU:
-            here = np.linalg.norm(across_fibres(start + shares[-1] * step))
+            here = float(np.linalg.norm(across_fibres(start + shares[-1] * step)))
             length = STEP * max(here, self._scale) / size
             if shares[-1] < reach * (1 - 1e-9):
                 length = min(length, reach / LEAST_SAMPLES, reach - shares[-1])

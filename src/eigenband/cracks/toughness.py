@@ -26,7 +26,7 @@ GROWTH = 1.03  # of the strain in a step
 FARTHEST = 4  # failure strains
 SPENT = 0.01  # of the peak: the load at which a run ends
 # No plane cell gives the pull-out and the bundles of a crack across the fibres. It is assumed to
-# take the elastic energy of this many cells: 9 mm of IM7/8552, whose measured energies make 7 to 10.
+# take the elastic energy of this many cells: 9 mm for IM7/8552, whose measured ones make 7 to 10.
 FIBRE_CRACK_CELLS = 1000
 logger = logging.getLogger(__name__)
 
@@ -66,7 +66,7 @@ def mixed_toughness(model: ReducedModel, sliding: Floats) -> Floats:
     for name, share in (("G_Ic", 1 - sliding), ("G_IIc", sliding)):
         if (share > 1e-6).any():  # the cell's run for a mode that does not occur would be wasted
             inverse += share / toughness(model, name)
-    return 1 / inverse
+    return np.asarray(1 / inverse)
 
 
 def with_toughness(model: ReducedModel, name: str, energy: float, coupon: str) -> ReducedModel:
@@ -85,8 +85,8 @@ def warn_if_assumed(model: ReducedModel, name: str) -> None:
 @remembered
 def _warn(model: ReducedModel, name: str) -> None:
     logger.warning(
-        "The ply has no %s, so %.3g is assumed, which may be wrong by a factor of three. Give it to "
-        "calibrate_ply, or fit it to a coupon with fit_toughness.",
+        "The ply has no %s, so %.3g is assumed, which may be wrong by a factor of three. Give it "
+        "to calibrate_ply, or fit it to a coupon with fit_toughness.",
         name,
         _assumed(model, name),
     )
@@ -115,15 +115,13 @@ def separation(model: ReducedModel, name: str, whole: bool = True) -> Separation
     while strain[-1] < end < np.inf:
         strain.append(max(FIRST_STRAIN, GROWTH * strain[-1]))
         if not point.update(strain[-1] * unit[None]):
-            if peak is None:
+            # A step may fail just where a bond snaps, and a longer one pass it.
+            strain[-1] *= GROWTH
+            if not point.update(strain[-1] * unit[None]):
                 raise ConvergenceError(
-                    f"The model found no equilibrium in the run that gives {name}."
+                    f"The model found no equilibrium in the run that gives {name}. Give a measured "
+                    "one to calibrate_ply, or build the model with another seed."
                 )
-            strain.pop()
-            continue_from = strain[-1] * GROWTH**2  # a step may fail just where a crack snaps
-            if not point.update(continue_from * unit[None]):
-                break
-            strain.append(continue_from)
         point.commit(strain[-1] * unit[None])
         stress.append(point.stress[0].copy())
         load = np.array(stress)[:, k]

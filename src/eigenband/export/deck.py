@@ -4,11 +4,11 @@ from itertools import product
 
 import numpy as np
 
+from eigenband.export.admissible import widest_element
 from eigenband.export.options import Options
 from eigenband.export.source import admissible_size, fill
 from eigenband.export.state import state_count, takes_temperature
 from eigenband.materials.material import crack_strain
-from eigenband.ply.admissible import widest_element
 from eigenband.ply.model import ReducedModel, model_data, partition_materials
 
 # The job ends at this many times the onset of cracks, or at this strain if nothing cracks.

@@ -8,7 +8,7 @@ import numpy as np
 
 from eigenband.base.checks import positive
 from eigenband.base.errors import InputError
-from eigenband.ply.admissible import band_widths
+from eigenband.export.admissible import band_widths
 from eigenband.ply.model import ReducedModel
 
 MAX_LABEL = 80

@@ -9,6 +9,7 @@ import numpy as np
 
 from eigenband.base.errors import InputError
 from eigenband.base.notation import FULL, PLANE, Array
+from eigenband.export.admissible import widest_element
 from eigenband.export.cure import cured_ply
 from eigenband.export.fortran import data_statements, literal
 from eigenband.export.laws import LAWS, law_number, law_parameters, partition_behaviours
@@ -28,7 +29,6 @@ from eigenband.materials import energy, law, resin, von_mises
 from eigenband.materials.expansion import cure_change
 from eigenband.materials.phases import AXIAL, DEVIATOR, PRINCIPAL
 from eigenband.ply import scaling, update
-from eigenband.ply.admissible import widest_element
 from eigenband.ply.arrays import model_arrays
 from eigenband.ply.model import (
     ReducedModel,

@@ -17,7 +17,7 @@ class MaterialPoints(ABC):
         tangent: Its consistent derivative by the strain.
         changed: Set wherever `update` has altered `tangent`; whoever uses the points clears it.
         softening: Where damage grows in the trial.
-        frozen: Set by a crack that wraps these points, where `update` and `commit` are to do nothing.
+        frozen: Where a crack that wraps these points wants them left as they are.
         history: The arrays that make up the committed state.
     """
 

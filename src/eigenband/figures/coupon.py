@@ -1,5 +1,7 @@
 """A coupon's curve, and the damage of each of its plies."""
 
+from typing import Any, cast
+
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
@@ -18,7 +20,7 @@ VISIBLE = 0.1  # a mode with less damage gets no maps
 
 
 def plot_coupon(run: xr.Dataset) -> Figure:
-    """The maps show the middle of the coupon at the end of its run, with the load along the page."""
+    """The maps show the middle of the coupon at the end of its run, with the load along x."""
     plies = run["ply"].values[:MOST_PLIES]
     last = run.isel(frame=-1)
     modes = [name for name in MODES if last[name].max() > VISIBLE] or ["fibre_breaking"]
@@ -27,7 +29,8 @@ def plot_coupon(run: xr.Dataset) -> Figure:
     mesh = drop_unused(Mesh(whole.nodes, whole.elements[shown], whole.phase[shown]))
     side = PAGE / max(len(plies) + 0.8, 4.8)
     figure = Figure((PAGE, 2.3 + side * len(modes)))
-    top, bottom = figure.subfigures(2, 1, height_ratios=[2.1, side * len(modes) + 0.2])
+    heights = [2.1, side * len(modes) + 0.2]
+    top, bottom = np.ravel(cast(Any, figure.subfigures(2, 1, height_ratios=heights)))
 
     axes = top.subplots()
     strain, stress = 100 * run["strain"].values, run["stress"].values

@@ -98,7 +98,7 @@ def _envelope(model: ReducedModel, strengths: Floats) -> Floats:
         shear = strain[:, PLY_AXES[2]]
         if not has_peak and shear[-1] < LARGEST_SHEAR:
             return np.nan
-        return shear_strength(shear, stress[:, PLY_AXES[2]]) / ratios["13"]
+        return float(shear_strength(shear, stress[:, PLY_AXES[2]]) / ratios["13"])
 
     radii = np.array(parallel_map(radius, angles))
     known = np.isfinite(radii)

@@ -136,8 +136,8 @@ class Laminate:
 
 
 NO_FIBRE_FAILS = (
-    "reaches its strength with no fibre failure. Either the plies have no X_t or X_c, or it fails by "
-    "delamination, which a membrane misses: take the strength as an upper bound."
+    "reaches its strength with no fibre failure. Either the plies have no X_t or X_c, or it fails "
+    "by delamination, which a membrane misses: take the strength as an upper bound."
 )
 
 

@@ -63,10 +63,10 @@ def group_plies(plies: Sequence[Ply]) -> PlyGroups:
     """Test the cells, and cool the laminate from its cure."""
     in_situ = np.empty((len(plies), 3))
     for block in blocks(plies):
-        thickness = sum(plies[k].thickness for k in block)
+        depth = sum(plies[k].thickness for k in block)
         free_faces = (block[0] == 0) + (block[-1] == len(plies) - 1)
         for k in block:
-            in_situ[k] = in_situ_strengths(plies[k].model, thickness, free_faces)
+            in_situ[k] = in_situ_strengths(plies[k].model, depth, free_faces)
     kinds = list(dict.fromkeys(ply[:3] for ply in plies))
     group = np.array([kinds.index(ply[:3]) for ply in plies])
     thickness = np.array([ply.thickness for ply in plies])

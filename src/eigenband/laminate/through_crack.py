@@ -33,6 +33,7 @@ RESERVE = 1.05  # the effort that a further crack needs; the first leaves its fi
 DRIVING = 0.5  # of the other principal stress: the least with which the failing fibres' sign drives
 CUT = 0.25  # the least |cos a| at which the maps show a ply's fibres as broken
 SECTION_STRENGTH = 0.998  # a split must start there before the rest of an even coupon cracks
+SECANT_STEPS = 6
 GRAZING = 0.02  # the sine below which a split would leave through a coupon's grips
 FRACTURE_PLANE = np.radians(53)  # from the thickness, in transverse compression
 
@@ -40,17 +41,17 @@ FRACTURE_PLANE = np.radians(53)  # from the thickness, in transverse compression
 def laminate_toughness(groups: PlyGroups, angle: Floats, sign: Floats) -> Floats:
     """Of cracks whose normals have these angles, in tension or compression."""
     turn = angle[:, None] - groups.angles
-    energy = np.zeros(len(angle))
-    for k, ply in enumerate(groups.models):
-        cut = np.abs(np.cos(turn[:, k]))
-        for name, own in (("G_Xt", sign > 0), ("G_Xc", sign < 0)):
-            if own.any():
-                fibres = toughness(ply, name)
-                energy[own] += groups.stack.share[k] * cut[own] * (fibres if fibres < np.inf else 0)
-        energy += (
-            groups.stack.share[k] * np.abs(np.sin(turn[:, k])) * min(toughness(ply, "G_Ic"), 1e100)
-        )
-    return energy
+
+    def energies(name: str) -> Floats:
+        """A ply that never fails in this mode adds nothing."""
+        known = np.array([toughness(ply, name) for ply in groups.models])
+        return np.asarray(np.nan_to_num(known, posinf=0) * groups.stack.share)
+
+    energy = np.abs(np.sin(turn)) @ energies("G_Ic")
+    for name, own in (("G_Xt", sign > 0), ("G_Xc", sign < 0)):
+        if own.any():
+            energy[own] += np.abs(np.cos(turn[own])) @ energies(name)
+    return np.asarray(energy)
 
 
 class ThroughCrack(Onset):
@@ -89,16 +90,15 @@ class ThroughCrack(Onset):
         return np.asarray(along / np.where(along > 0, limits[:, 0], limits[:, 1]))
 
     def _matrix_effort(self, stress: Floats) -> Floats:
-        """Of a laminate with one direction, from its own stress."""
+        """From the laminate's own stress, if its matrix cracks run through."""
+        if not self._splits_run:
+            return np.zeros(len(stress))
         stack = self._groups.stack
         own = stress @ np.linalg.pinv(stack.turn[0])
         k = stack.share.argmax()
-        near = np.hypot(own[:, 1] / stack.strengths[k, 0], own[:, 2] / stack.strengths[k, 2]) > 0.2
-        effort = np.zeros(len(own))
-        effort[near] = [
-            envelope_effort(stack.strengths[k], stack.envelope[k], *row)[0] for row in own[near, 1:]
-        ]
-        return effort
+        return np.array(
+            [envelope_effort(stack.strengths[k], stack.envelope[k], *row)[0] for row in own[:, 1:]]
+        )
 
     def _weakened(self, points: Ints, stress: Floats, efforts: Floats) -> Floats:
         """The efforts, raised to where each element would store no more than its crack takes."""
@@ -138,10 +138,10 @@ class ThroughCrack(Onset):
         step = strain[points] - last.strain[points]
         # The effort is nearly linear along the step, so the secant rule is at once exact or close.
         rows = np.arange(len(points))
-        matrix = self._matrix_effort(last.stress[points]) if self._splits_run else 0 * rows
+        matrix = self._matrix_effort(last.stress[points])
         low = np.abs(self._efforts(points, last.strain[points], last.stress[points], matrix))
         low, high, share = low.max(axis=1), np.abs(now).max(axis=1), np.ones(len(points))
-        for _ in range(6):
+        for _ in range(SECANT_STEPS):
             share = np.clip(share * (1 - low) / np.maximum(high - low, 1e-12), 0, 1)
             reached[points] = last.strain[points] + share[:, None] * step
             stack.update_some(reached, points)
@@ -156,11 +156,10 @@ class ThroughCrack(Onset):
     def further(
         self, points: Ints, before: Floats, stress: Floats, cracks: Array
     ) -> tuple[Ints, Array]:
-        unidirectional = self._splits_run
         has_split = (cracks["mode"] == MATRIX).any(axis=1)
 
         def efforts(rows: Ints, stress: Floats) -> Floats:
-            matrix = self._matrix_effort(stress) * ~has_split[rows] if unidirectional else 0 * rows
+            matrix = self._matrix_effort(stress) * ~has_split[rows]
             return self._efforts(points[rows], stress @ self.compliance, stress, matrix)
 
         now = efforts(np.arange(len(points)), stress)
@@ -212,7 +211,7 @@ class ThroughCrack(Onset):
         return cracks, laminate_toughness(self._groups, angle, sign)
 
     def _splits(self, stress: Floats) -> tuple[Array, Floats]:
-        """Along the fibres. Under mostly compression it is a wedge, which crushes as a kink does."""
+        """Along the fibres. Under mostly compression it is a wedge, which crushes like a kink."""
         groups = self._groups
         k = groups.stack.share.argmax()
         y_t, y_c, s_lt = groups.stack.strengths[k]

@@ -46,7 +46,7 @@ class Widths(NamedTuple):
 
 
 class ReducedPoints(MaterialPoints):
-    """A batch of macro points in the cell's axes, one cell wide unless `widths` are given.
+    """Macro points in the cell's axes: bare, or with the `widths` of the exported routine.
 
     With `predictor`, each update starts from the one before it and not from the committed state.
     The Mandel components in `free` carry no stress, and their strain is ignored.
@@ -234,7 +234,7 @@ class ReducedPoints(MaterialPoints):
         n = len(self._rest)
         tensors = mandel_tensors(model_data(self._model))
         relaxation = tensors.Mbar[inelastic_partitions(self._model), :n, :n]
-        return np.linalg.inv(tensors.Lbar[:n, :n]), relaxation
+        return np.linalg.inv(tensors.Lbar[:n, :n]).astype(float), relaxation
 
     def whole_strain(self, point: int, stress: Floats) -> Floats:
         """All six components, free ones too, at which the committed eigenstrain has this stress.

@@ -1,4 +1,4 @@
-"""How wide a macro element may be, and what happens to one that is wider."""
+"""How wide an element of the exported routine may be, and what happens to one that is wider."""
 
 import numpy as np
 
