@@ -18,6 +18,9 @@ import numpy as np
 import xarray as xr
 
 import eigenband as eb
+from eigenband.analysis.pulling import Loading
+from eigenband.coupons.mesh import Coupon
+from eigenband.coupons.pull import pull_coupon
 
 PLY = Path(__file__).parents[1] / "tests/release/v2/calibrated.nc"  # IM7/8552
 WIDTH, HOLE = 38.1, 6.35
@@ -60,17 +63,19 @@ def profile() -> None:
 
 
 def meshes() -> None:
+    """The fine runs stop a tenth below their peak, which changes no step before it."""
     laminate = quasi_isotropic()
-    print("| Hole | Load | Element | Strength | At a third | Change | Imbalance |\n" + "|---" * 7 + "|")
-    for hole in (2, HOLE, 10):
+    print("| Hole | Load | Element | Strength | At a third | Change | Imbalance |")
+    print("|---" * 7 + "|")
+    for hole in (10, HOLE, 2):
         for load in ("tension", "compression"):
             run = eb.solve_coupon(laminate, WIDTH, hole, load, progress=False)
             size = run.attrs["element_size"]
-            fine = eb.solve_coupon(laminate, WIDTH, hole, load, element_size=size / 3, progress=False)
+            fine = pull_coupon(laminate, Coupon(WIDTH, hole, load), size / 3, Loading(0.9))
+            peaks = run.peak_stress, fine.peak_stress
             print(
-                f"| {hole:g} | {load} | {size:.3f} | {run.peak_stress:.1f} | {fine.peak_stress:.1f} "
-                f"| {fine.peak_stress / run.peak_stress - 1:+.1%} "
-                f"| {max(imbalance(run), imbalance(fine), key=abs):+.2%} |",
+                f"| {hole:g} | {load} | {size:.3f} | {peaks[0]:.1f} | {peaks[1]:.1f} "
+                f"| {peaks[1] / peaks[0] - 1:+.1%} | {imbalance(run):+.2%} |",
                 flush=True,
             )
 

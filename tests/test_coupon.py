@@ -116,7 +116,7 @@ def test_a_crack_takes_the_energy_of_the_fibres_that_it_cuts(im7):
 def test_the_strength_is_near_finite_fracture_mechanics(quasi):
     """Mean stress and mean energy release over one length, with Newman's factor for two cracks."""
     radius, unnotched = 1.0, quasi.strength("compression")
-    toughness = np.sqrt(quasi.constants.E_x * 61 * (1 + np.sqrt(2)) / 4)
+    toughness = np.sqrt(quasi.constants.E_x * 61 * 3 / 8)
 
     def strengths(length):
         a = radius + np.linspace(0, length, 400)
@@ -245,7 +245,7 @@ def test_a_laminates_element_that_is_too_wide_is_refused_or_weakened(quasi, tmp_
     with pytest.raises(ValueError, match="largest admissible size"):
         eb.solve_part(quasi, tmp_path / "a.vtu", boundary)
     run = eb.solve_part(quasi, tmp_path / "a.vtu", boundary, reduce_strength=True)
-    energy = 205 * (1 + np.sqrt(2)) / 4
+    energy = 205 * 3 / 8
     weakened = np.sqrt(2 * quasi.constants.E_x * energy / 60)
     assert float(run.force.max()) / 60 == pytest.approx(weakened, rel=0.03)
     with pytest.raises(ValueError, match="plane stress"):

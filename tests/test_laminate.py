@@ -93,8 +93,8 @@ def test_first_ply_failure_and_strength_of_a_cross_ply(im7):
     first = laminate.first_ply_failure()
     assert (first.mode, first.angle, first.ply) == ("matrix tension", 90, 4)
     assert first.stress == pytest.approx((laminate.plies["Y_t"][4] - cure[1, 1]) / across, rel=1e-6)
-    cracked = laminate.plies["Y_t"][[2, 4]].mean()
-    assert laminate.strength() == pytest.approx((2559 + cracked) / 2, rel=0.01)
+    # By then the cracks of the 90 degree plies are about a thickness apart, and they carry little.
+    assert 2559 / 2 < laminate.strength() < 1.03 * 2559 / 2
     assert laminate.first_ply_failure("compression").mode == "fibre compression"
 
 

@@ -14,6 +14,9 @@ from eigenband.laminate.lamina import lamina_of
 from eigenband.laminate.stack import Stack, envelope_effort, ply_turn, stack_stiffness
 from eigenband.ply.model import ReducedModel
 
+# Cracks one thickness apart dissipate pi / 2 times the energy at which the first starts in a thin
+# ply.
+SOFTENING = 1 / (np.pi / 2 - 1)
 logger = logging.getLogger(__name__)
 
 
@@ -81,7 +84,9 @@ def group_plies(plies: Sequence[Ply]) -> PlyGroups:
         strengths=np.array([np.average(in_situ[own], 0, thickness[own]) for own in members]),
         flow=np.array([lamina.flow for lamina in laminae]),
         envelope=np.array([lamina.envelope for lamina in laminae]),
+        softening=np.zeros(len(kinds)),
     )
+    stack.softening[:] = _softening(stack)
     names = [f"{angle:g}{f' {material}' if material else ''}" for _, material, angle in kinds]
     expansion = None
     if all(lamina.expansion is not None for lamina in laminae):
@@ -97,6 +102,16 @@ def group_plies(plies: Sequence[Ply]) -> PlyGroups:
     fibre_strain = np.array([lamina.fibre_strain for lamina in laminae])
     models = [model for model, _, _ in kinds]
     return PlyGroups(stack, models, names, angles, fibre_strain, group, in_situ, expansion)
+
+
+def _softening(stack: Stack) -> float:
+    """Less, if it would take over half of the fibres' stiffness in some strain, and so localise."""
+    along, across = (
+        np.einsum("k,ki,kj->ij", stack.share * stack.stiffness[:, a, a], *[stack.turn[:, a]] * 2)
+        for a in (0, 1)
+    )
+    ratios = np.linalg.solve(along + 1e-9 * along.max() * np.eye(4), across)
+    return float(min(SOFTENING, 0.5 / np.linalg.eigvals(ratios).real.max()))
 
 
 def _allow_for_cure(stack: Stack, names: list[str]) -> None:

@@ -2,11 +2,13 @@
 
 A ply is elastic along and across its fibres, and flows in shear on its cell's curve. Its matrix
 cracks on its cell's envelope, stretched to the in-situ strengths. Its neighbours keep that crack
-from growing wide, so more cracks form beside it and the ply's mean stress stays on the envelope:
+from growing wide, so more cracks form beside it, and they are smeared over the ply. With kappa the
+largest effort so far, and 1 at least, the stresses are those without cracks times
 
-    stress = effective stress / kappa,        kappa = the largest effort so far, and 1 at least
+    1 / kappa in shear,        max(1 - s (kappa - 1), 0) / kappa in transverse tension
 
-Nothing softens, so no element's size enters. The cracks close in compression.
+So the shear stays on the envelope, and the tension is lost as the cracks come one ply's thickness
+apart. No element's size enters. The cracks close in compression.
 """
 
 from typing import NamedTuple
@@ -35,6 +37,7 @@ class Stack(NamedTuple):
     strengths: Floats
     flow: Floats
     envelope: Floats
+    softening: Floats  # s
 
 
 class Plies(NamedTuple):
@@ -120,13 +123,16 @@ def _update_ply(stack: Stack, k: int, plies: Plies, q: int, strain: Floats, loca
     crushes = crushing > LOADING * old[CRUSHING]
     new[CRUSHING] = crushing if crushes else old[CRUSHING]
     which = CRACKING if across > 0 else CRUSHING
-    own[1] = across / new[which]
+    softening = stack.softening[k] if across > 0 else 0.0
+    intact = max((1 + softening) / new[which] - softening, 0.0)
+    own[1] = intact * across
     own[2] = shear / new[CRACKING]
     own[0] = effective[0] + poisson * own[1]
 
     if across > 0:
-        normal_rate = (1 - own[1] * by_across) / new[CRACKING]
-        local[1, 2] = -own[1] * by_shear / new[CRACKING] * shear_tangent
+        loss = across * (1 + softening) / new[CRACKING] ** 2 if intact else 0.0
+        normal_rate = intact - loss * by_across
+        local[1, 2] = -loss * by_shear * shear_tangent
     else:
         normal_rate = 0.0 if crushes else 1 / new[CRUSHING]
         local[1, 2] = 0.0
@@ -141,7 +147,8 @@ def _update_ply(stack: Stack, k: int, plies: Plies, q: int, strain: Floats, loca
     # ply that stays on its envelope.
     normal_energy = 0.5 * across * own[1] / moduli[1, 1]
     shear_energy = 0.5 * shear * own[2] / moduli[2, 2]
-    released = normal_energy * (1 - old[which] / new[which])
+    lost = max((1 + softening) / old[which] - softening, 0.0) - intact
+    released = 0.5 * across**2 / moduli[1, 1] * old[which] / new[which] * lost
     released += shear_energy * (1 - old[CRACKING] / new[CRACKING])
     flow = new[FLOW] - old[FLOW]
     before = abs(shear) - flow * moduli[2, 2] * shear_tangent / max(

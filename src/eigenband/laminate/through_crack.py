@@ -4,10 +4,10 @@ Plies share their strain, so a band in each would spread over several rows of a 
 crack is in series with the whole stack. It is normal to the principal stress that drives it, and
 its energy is the mean over the thickness of
 
-    G_X |cos a| + G_Ic |sin a|
+    G_X cos^4 a + G_Ic |sin a|
 
-with a the angle between a ply's fibres and the normal: the first factor counts the fibres that it
-cuts. If all fibres have one direction, nothing bridges a matrix crack, and that runs through too.
+with a the angle between a ply's fibres and the normal. If all fibres have one direction, nothing
+bridges a matrix crack, and that runs through too.
 """
 
 import numpy as np
@@ -28,6 +28,10 @@ from eigenband.cracks.toughness import mixed_toughness, toughness, warn_if_assum
 from eigenband.laminate.plies import PlyGroups
 from eigenband.laminate.stack import StackPoints, envelope_effort
 
+# A ply's fibres take energy as they give stiffness along the normal, so that a quasi-isotropic
+# stack is as tough in all directions. Of 1, 2 and 4, this had the least worst error on AFRL's open
+# holes.
+FIBRE_POWER = 4
 APART = np.radians(30)  # the least angle between two cracks of one sign
 RESERVE = 1.05  # the effort that a further crack needs; the first leaves its fibres at 1
 DRIVING = 0.5  # of the other principal stress: the least with which the failing fibres' sign drives
@@ -50,7 +54,7 @@ def laminate_toughness(groups: PlyGroups, angle: Floats, sign: Floats) -> Floats
     energy = np.abs(np.sin(turn)) @ energies("G_Ic")
     for name, own in (("G_Xt", sign > 0), ("G_Xc", sign < 0)):
         if own.any():
-            energy[own] += np.abs(np.cos(turn[own])) @ energies(name)
+            energy[own] += np.cos(turn[own]) ** FIBRE_POWER @ energies(name)
     return np.asarray(energy)
 
 
