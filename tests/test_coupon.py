@@ -250,3 +250,10 @@ def test_a_laminates_element_that_is_too_wide_is_refused_or_weakened(quasi, tmp_
     assert float(run.force.max()) / 60 == pytest.approx(weakened, rel=0.03)
     with pytest.raises(ValueError, match="plane stress"):
         eb.solve_part(quasi, tmp_path / "a.vtu", boundary, plane="strain")
+
+
+def test_fibres_without_a_strength_give_none(auto_model):
+    laminate = eb.Laminate(auto_model, "[0/90]s", 25)
+    assert laminate.strength() == np.inf > laminate.first_ply_failure().stress
+    with pytest.raises(ValueError, match="Give X_t"):
+        eb.solve_coupon(laminate, 1000, 100)

@@ -42,7 +42,10 @@ def admissible_size(laminate: Laminate, coupon: Coupon) -> float:
     failure = axial_failures(laminate, coupon.load)[1]
     if failure.stress == np.inf:
         name = "X_t" if coupon.sign > 0 else "X_c"
-        raise InputError(f"The laminate never fails in {coupon.load}; give its ply an {name}.")
+        raise InputError(
+            f"The laminate never fails in {coupon.load}, since its fibres have no strength. Give "
+            f"{name} to calibrate_ply, or the fibre a strength_L and a misalignment."
+        )
     if not failure.mode.startswith("fibre") and not groups.is_unidirectional:
         return np.inf
     onset = ThroughCrack(groups, np.eye(2)[None], section=np.ones(1, bool))

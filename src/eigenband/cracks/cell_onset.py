@@ -21,7 +21,7 @@ from eigenband.cracks.planes import (
 )
 from eigenband.cracks.points import Committed, Onset, Start
 from eigenband.cracks.probe import Peak, Probe, across_fibres
-from eigenband.cracks.toughness import mixed_toughness, toughness, warn_if_assumed
+from eigenband.cracks.toughness import mixed_toughness, toughness
 from eigenband.homogenization.tensors import mandel_expansion
 from eigenband.materials.material import elastic_limit
 from eigenband.mesh.widths import largest_width
@@ -52,7 +52,7 @@ class CellOnset(Onset):
     def __init__(
         self, model: ReducedModel, cells: ReducedPoints, sizes: Sizes, reduce_strength: bool
     ) -> None:
-        super().__init__(cells, cells.arrays.stiffness)
+        super().__init__(cells, cells.arrays.stiffness, [model])
         count, n = cells.stress.shape
         self.cells = cells
         self._model = model
@@ -290,11 +290,6 @@ class CellOnset(Onset):
         cracks["friction"][sign < 0] = 0
         cracks["excess"] = width * stored / energy
         return cracks
-
-    def note_growth(self, cracks: Array) -> None:
-        for mode, name in ((BREAK, "G_Xt"), (KINK, "G_Xc")):
-            if (cracks["mode"] == mode).any():
-                warn_if_assumed(self._model, name)
 
     def fields(self, points: Ints, cracks: Array) -> dict[str, Floats]:
         fields = self.cells.fields()

@@ -6,6 +6,7 @@ inelastic strain and answers with its intact stiffness, in series with its cohes
 
 import logging
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +25,9 @@ from eigenband.cracks.cohesion import (
     open_cracks,
     spent_share,
 )
+from eigenband.cracks.toughness import warn_if_assumed
 from eigenband.fem.points import MaterialPoints
+from eigenband.ply.model import ReducedModel
 
 MODES = {MATRIX: "cracks between its fibres", BREAK: "breaks its fibres", KINK: "kinks"}
 MACRO = "macro"  # starts the names of what the cracks add to a history
@@ -54,7 +57,10 @@ class Start(NamedTuple):
 class Onset(ABC):
     """Decides when and on which plane the `intact` points crack, and with what energy."""
 
-    def __init__(self, intact: MaterialPoints, stiffness: Floats) -> None:
+    def __init__(
+        self, intact: MaterialPoints, stiffness: Floats, models: Sequence[ReducedModel]
+    ) -> None:
+        self.models = models
         self.intact = intact
         self.stiffness = stiffness
         # Components that are free of stress have no stiffness.
@@ -96,10 +102,6 @@ class Onset(ABC):
         self, points: Ints, before: Floats, stress: Floats, cracks: Array
     ) -> tuple[Ints, Array]:
         """Which of these frozen points crack again on the way to `stress`, and the new cracks."""
-
-    @abstractmethod
-    def note_growth(self, cracks: Array) -> None:
-        """Warn of whatever was assumed of these cracks, which have grown in a committed step."""
 
     @abstractmethod
     def fields(self, points: Ints, cracks: Array) -> dict[str, Floats]:
@@ -235,7 +237,7 @@ class CrackedPoints(MaterialPoints):
         onset.intact.frozen[points] = True
 
     def _admit(self, growing: Array) -> None:
-        """Refuse an element that is too wide for the crack that has opened in it."""
+        """Refuse an element too wide for the crack that has opened in it; warn of what is rough."""
         if not len(growing):
             return
         worst = growing[np.argmax(growing["width"] / growing["widest"])]
@@ -248,7 +250,9 @@ class CrackedPoints(MaterialPoints):
                 "smaller elements, or set reduce_strength, which leaves that element "
                 f"{np.sqrt(widest / width):.0%} of its strength."
             )
-        self.onset.note_growth(growing)
+        for mode, name in ((BREAK, "G_Xt"), (KINK, "G_Xc")):
+            for ply in self.onset.models if (growing["mode"] == mode).any() else ():
+                warn_if_assumed(ply, name)
         worst = growing[growing["excess"].argmax()]
         if worst["excess"] > NOTED_EXCESS and not self._has_warned:
             self._has_warned = True

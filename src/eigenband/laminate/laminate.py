@@ -127,17 +127,18 @@ class Laminate:
     def strength(self, load: Load = "tension") -> float:
         """The unnotched strength, which is positive: the stress at the first fibre failure.
 
-        If no fibres carry the load, it is the stress at which all that do carry it have cracked.
+        If no fibres carry the load, it is the stress at which all that do carry it have cracked. It
+        is infinite if fibres that have no strength carry it.
         """
         failure = unnotched_failures(self._groups, _direction(load))[1]
-        if not failure.mode.startswith("fibre") and not self._groups.is_unidirectional:
+        if failure.mode.startswith("matrix") and not self._groups.is_unidirectional:
             logger.warning("%s %s", self._layup, NO_FIBRE_FAILS)
         return failure.stress
 
 
 NO_FIBRE_FAILS = (
-    "reaches its strength with no fibre failure. Either the plies have no X_t or X_c, or it fails "
-    "by delamination, which a membrane misses: take the strength as an upper bound."
+    "reaches its strength with no fibre failure. It would fail by delamination, which a membrane "
+    "misses: take the strength as an upper bound."
 )
 
 

@@ -24,7 +24,7 @@ from eigenband.cracks.planes import (
     widths_across,
 )
 from eigenband.cracks.points import Committed, Onset, Start
-from eigenband.cracks.toughness import mixed_toughness, toughness, warn_if_assumed
+from eigenband.cracks.toughness import mixed_toughness, toughness
 from eigenband.laminate.plies import PlyGroups
 from eigenband.laminate.stack import StackPoints, envelope_effort
 
@@ -72,7 +72,7 @@ class ThroughCrack(Onset):
         section: Flags | None = None,
     ) -> None:
         self.stack = StackPoints(groups.stack, len(widths))
-        super().__init__(self.stack, self.stack.stiffness)
+        super().__init__(self.stack, self.stack.stiffness, groups.models)
         self._groups = groups
         self._widths = widths
         self._reduces = reduce_strength
@@ -237,11 +237,6 @@ class ThroughCrack(Onset):
         cracks = self._fibre_cracks(stress, stress[:, 0])[0]
         cracks["mode"] = MATRIX
         return cracks, energy / abs(np.sin(groups.angles[0]))
-
-    def note_growth(self, cracks: Array) -> None:
-        for mode, name in ((BREAK, "G_Xt"), (KINK, "G_Xc")):
-            for ply in self._groups.models if (cracks["mode"] == mode).any() else ():
-                warn_if_assumed(ply, name)
 
     def fields(self, points: Ints, cracks: Array) -> dict[str, Floats]:
         fields = self.stack.fields()

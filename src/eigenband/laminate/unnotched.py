@@ -12,6 +12,7 @@ from eigenband.laminate.stack import StackPoints, envelope_effort
 FIRST_STRAIN = 1e-5
 GROWTH = 1.02  # of the strain in a step, within which an event is interpolated
 LAST_STRAIN = 0.3  # by which the stress of a laminate that no fibre carries has levelled off
+LEVEL = 1.25  # if it has grown less since half of that strain; else unbreakable fibres carry it
 ITERATIONS = 200
 TOLERANCE = 1e-10
 
@@ -78,7 +79,9 @@ def unnotched_failures(groups: PlyGroups, direction: Floats) -> tuple[Failure, F
     start = first([0, 1]) or never
     if groups.is_unidirectional:
         return start, start
-    levelled = start._replace(stress=max(loads)) if start is not never else never
+    earlier = loads[-int(np.log(2) / np.log(GROWTH)) :][0]  # at half of the last strain
+    has_levelled = start is not never and loads[-1] < LEVEL * earlier
+    levelled = start._replace(stress=max(loads)) if has_levelled else never
     return start, first([0]) or levelled
 
 
