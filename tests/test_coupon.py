@@ -257,3 +257,19 @@ def test_fibres_without_a_strength_give_none(auto_model):
     assert laminate.strength() == np.inf > laminate.first_ply_failure().stress
     with pytest.raises(ValueError, match="Give X_t"):
         eb.solve_coupon(laminate, 1000, 100)
+
+
+def test_slips_of_a_unit_are_warned_of(im7, quasi, caplog):
+    eb.Laminate(im7, QUASI, 0.000183)
+    assert "thinner than its cell" in caplog.text
+    eb.solve_coupon(quasi, 1.5, progress=False)
+    assert "no membrane" in caplog.text
+
+
+def test_a_hybrid_is_fitted_by_a_materials_name(im7):
+    other = with_toughness(im7, "G_Xc", 30, "nothing")
+    laminate = eb.Laminate({"a": im7, "b": other}, "[0a/±45b/90a]s", 0.183)
+    with pytest.raises(ValueError, match="2 materials"):
+        eb.fit_toughness(laminate, 450, **SMALL)
+    fitted = eb.fit_toughness(laminate, 450, **SMALL, ply="a")
+    assert fitted.toughness["value"]["G_Xc"] == 61 and fitted.toughness["value"]["G_Xt"] < 205

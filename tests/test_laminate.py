@@ -150,7 +150,13 @@ def test_the_stack_balances_its_energy_and_has_its_tangent(im7, seed):
 
 @pytest.mark.parametrize(
     ("layup", "warning"),
-    [("[0/90]", "not symmetric"), ("[0_4/90]s", "block of 4"), (QUASI, None), ("[0]8", None)],
+    [
+        ("[0/90]", "not symmetric"),
+        ("[0_4/90]s", "block of 4"),
+        (QUASI, None),
+        ("[0]8", None),
+        ("[±20]s", "angle ply"),
+    ],
 )
 def test_what_a_membrane_misses_is_warned_of(im7, layup, warning, caplog):
     eb.Laminate(im7, layup, 0.183)

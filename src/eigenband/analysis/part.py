@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from eigenband.analysis.checkpoint import Checkpoint
-from eigenband.analysis.pulling import TOLERANCE, Loading, Specimen, run_specimen
+from eigenband.analysis.pulling import LEVELLED, TOLERANCE, Loading, Specimen, run_specimen
 from eigenband.base.checks import number
 from eigenband.base.errors import InputError
 from eigenband.base.notation import Flags, Floats, Ints
@@ -261,6 +261,11 @@ def pull_laminate(
         )
 
     run = run_specimen(build, _within(part, loading), checkpoint).assign_coords(ply=groups.names)
+    if run.attrs["ending"] == LEVELLED:
+        logger.warning(
+            "The force has levelled off and no crack runs. Either no fibres carry the load, and "
+            "that level is an upper bound, or the part is tiny beside the crack's process zone."
+        )
     return run.assign_attrs(layup=laminate_layup(laminate), thickness=laminate.thickness)
 
 

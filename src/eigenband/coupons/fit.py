@@ -40,7 +40,7 @@ def fit_toughness(
     load: str = "tension",
     *,
     element_size: float | None = None,
-    ply: ReducedModel | None = None,
+    ply: ReducedModel | str | None = None,
     progress: bool = True,
 ) -> ReducedModel:
     """Return the laminate's ply with the G_Xt, or the G_Xc, at which the coupon has this strength.
@@ -55,7 +55,7 @@ def fit_toughness(
         hole: The diameter. The strength of an unnotched coupon does not depend on the energy.
         load: "tension" fits G_Xt, and "compression" G_Xc.
         element_size: As for `solve_coupon`.
-        ply: In a laminate of several materials, the one whose energy is fitted.
+        ply: In a laminate of several materials, the one to fit, or its name in the lay-up.
         progress: Whether to print a line for each of the few runs.
 
     Raises:
@@ -91,7 +91,12 @@ def fit_toughness(
         )
     record = f"{layup}, width {coupon.width:g}, hole {coupon.hole:g}, strength {target:g}"
     start = np.log(toughness(ply, name))
-    bounds = start + np.log(np.array([BRITTLE * coupon.hole, DUCTILE * coupon.width]) / widest)
+    least = BRITTLE * coupon.hole
+    if element_size is not None:
+        coupon.check_size(positive("element_size", element_size))
+        least = max(least, 1.01 * element_size / pull.COARSEST)
+    bounds = start + np.log(np.array([least, DUCTILE * coupon.width]) / widest)
+    pull.warn_of_doubts(laminate, coupon)
     guess = float(np.clip(start, *bounds))
     tried: list[tuple[float, float]] = []
     for _ in range(MOST_RUNS):
@@ -108,20 +113,26 @@ def fit_toughness(
             raise InputError(
                 f"No {name} gives a strength of {target:g}: the nearest is {reached:.4g}, at "
                 f"{np.exp(guess):.3g}. Check peak_stress and its unit, and the ply's strengths."
+                + " A smaller element_size admits less."
+                * bool(element_size and miss > 0)
             )
         tried.append((guess, miss))
         guess = float(np.clip(_next_guess(tried), *bounds))
     raise ConvergenceError(f"The fit of {name} did not settle in {MOST_RUNS} runs of the coupon.")
 
 
-def _chosen(laminate: Laminate, ply: ReducedModel | None) -> ReducedModel:
-    models = list(dict.fromkeys(ply_groups(laminate).models))
+def _chosen(laminate: Laminate, ply: ReducedModel | str | None) -> ReducedModel:
+    groups = ply_groups(laminate)
+    models = list(dict.fromkeys(groups.models))
+    for name, model in zip(groups.names, groups.models, strict=True):
+        if ply and name.partition(" ")[2] == ply:
+            return model
     if ply is None and len(models) == 1:
         return models[0]
-    if ply is None or ply not in models:
+    if not isinstance(ply, ReducedModel) or ply not in models:
         raise InputError(
             f"The laminate has {len(models)} material{'s' * (len(models) > 1)}; give as ply the "
-            "one of its models whose energy is to be fitted."
+            "model, or the name, of the one that is to be fitted."
         )
     return ply
 

@@ -13,7 +13,7 @@ import xarray as xr
 
 from eigenband.analysis.checkpoint import Checkpoint
 from eigenband.analysis.part import Part, pull_laminate
-from eigenband.analysis.pulling import LEVELLED, Loading
+from eigenband.analysis.pulling import Loading
 from eigenband.base.checks import positive
 from eigenband.base.errors import InputError
 from eigenband.coupons.mesh import LOADS, Coupon, coupon_mesh
@@ -23,6 +23,8 @@ from eigenband.laminate.through_crack import ThroughCrack
 from eigenband.laminate.unnotched import Failure, unnotched_failures
 
 OF_ADMISSIBLE = 1 / 8  # the default element, so that several lie in the crack's process zone
+COARSEST = 1 / 2  # likewise for any element. Nearer to 1, each snaps on its own and the run stalls
+THICKEST = 1 / 2  # of the width, for a membrane
 LAST_STRAIN = 0.2
 SPLITS = (
     "has fewer than three directions. Such a laminate splits along its fibres beside a hole, which "
@@ -58,10 +60,26 @@ def element_size(laminate: Laminate, coupon: Coupon, given: float | None) -> flo
     widest = admissible_size(laminate, coupon)
     if given is None:
         fibres_fail = axial_failures(laminate, coupon.load)[1].mode.startswith("fibre")
-        return min(coupon.natural_size, widest * (OF_ADMISSIBLE if fibres_fail else 1 / 2))
+        return min(coupon.natural_size, widest * (OF_ADMISSIBLE if fibres_fail else COARSEST))
     size = positive("element_size", given)
-    coupon.check_size(size, widest)
+    coupon.check_size(size, COARSEST * widest)
     return size
+
+
+def warn_of_doubts(laminate: Laminate, coupon: Coupon) -> None:
+    """Say what the model of this coupon misses."""
+    groups = ply_groups(laminate)
+    doubts = {
+        NO_FIBRE_FAILS: not groups.is_unidirectional
+        and not axial_failures(laminate, coupon.load)[1].mode.startswith("fibre"),
+        SPLITS: coupon.hole and len(set(groups.angles)) < 3,
+        f"is {laminate.thickness:.3g} thick and the coupon {coupon.width:g} wide, which is no "
+        "membrane. Are all lengths in the ply's unit?": laminate.thickness
+        > THICKEST * coupon.width,
+    }
+    for doubt, applies in doubts.items():
+        if applies:
+            logger.warning("%s %s", laminate_layup(laminate), doubt)
 
 
 def pull_coupon(
@@ -86,10 +104,6 @@ def pull_coupon(
 
     stress = run["force"].values / coupon.width
     peak = int(stress.argmax())
-    if run.attrs["ending"] == LEVELLED and not ply_groups(laminate).is_unidirectional:
-        logger.warning("%s %s", laminate_layup(laminate), NO_FIBRE_FAILS)
-    elif coupon.hole and len(set(ply_groups(laminate).angles)) < 3:
-        logger.warning("%s %s", laminate_layup(laminate), SPLITS)
     run["stress"] = "step", stress, {"long_name": "gross stress", "units": "stress"}
     strain = run["displacement"].values / length
     run["strain"] = "step", strain, {"long_name": "mean strain between the grips", "units": "1"}

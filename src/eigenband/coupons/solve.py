@@ -45,8 +45,9 @@ def solve_coupon(
         load: "tension" or "compression". A coupon does not buckle.
         element_size: At the hole; the others grow in proportion. By default a sixteenth of the
             hole, or less in a narrow ligament or a brittle laminate.
-        output: A folder for `coupon.nc`, `coupon.png` and ParaView's `coupon.pvd`. It also takes
-            checkpoints, from which the same call goes on if the run was stopped.
+        output: A folder for `coupon.nc`, `coupon.png` and ParaView's `coupon.pvd`. They replace
+            any that it holds. It also takes checkpoints, from which the same call goes on if the
+            run was stopped.
         progress: Whether to print a line every few seconds.
 
     Returns:
@@ -64,6 +65,7 @@ def solve_coupon(
     check_laminate(laminate, "solve_coupon")
     coupon = read_coupon(width, hole, load)
     size = pull.element_size(laminate, coupon, element_size)
+    pull.warn_of_doubts(laminate, coupon)
     loading = Loading(report_interval=REPORT_INTERVAL if progress else np.inf)
     if output is None:
         return pull.pull_coupon(laminate, coupon, size, loading)

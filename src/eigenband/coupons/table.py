@@ -158,6 +158,7 @@ def pull_test(
     with _blaming(test):
         laminate = Laminate(ply, test.layup, test.ply_thickness)
         size = pull.element_size(laminate, test.coupon, test.element_size)
+        pull.warn_of_doubts(laminate, test.coupon)
         run = pull.pull_coupon(laminate, test.coupon, size, loading, checkpoint)
         mode = pull.axial_failures(laminate, test.load)[1].mode
     if not mode.startswith("fibre"):

@@ -78,7 +78,7 @@ def with_toughness(model: ReducedModel, name: str, energy: float, coupon: str) -
 
 def warn_if_assumed(model: ReducedModel, name: str) -> None:
     """Say, once for each model, that a crack across the fibres has an assumed energy."""
-    if given_toughness(model, name) is None:
+    if given_toughness(model, name) is None and _assumed(model, name) < np.inf:
         _warn(model, name)
 
 

@@ -25,7 +25,7 @@ def plot_coupon(run: xr.Dataset) -> Figure:
     last = run.isel(frame=-1)
     modes = [name for name in MODES if last[name].max() > VISIBLE] or ["fibre_breaking"]
     whole = dataset_mesh(run)
-    shown = np.abs(whole.centres[:, 0]) <= run.attrs["width"] / 2
+    shown = np.abs(whole.centres[:, 0]) <= run.attrs["width"]
     mesh = drop_unused(Mesh(whole.nodes, whole.elements[shown], whole.phase[shown]))
     side = PAGE / max(len(plies) + 0.8, 4.8)
     figure = Figure((PAGE, 2.3 + side * len(modes)))
@@ -34,8 +34,11 @@ def plot_coupon(run: xr.Dataset) -> Figure:
 
     axes = top.subplots()
     strain, stress = 100 * run["strain"].values, run["stress"].values
-    axes.plot(strain, stress, color="black")
-    axes.plot(strain[run.attrs["peak_step"]], run.attrs["peak_stress"], "o", color="#D55E00")
+    peak = run.attrs["peak_step"]
+    axes.plot(strain[: peak + 1], stress[: peak + 1], color="black")
+    axes.plot(strain[peak:], stress[peak:], "--", color="black", label="Past the peak")
+    axes.legend(loc="upper left")
+    axes.plot(strain[peak], run.attrs["peak_stress"], "o", color="#D55E00")
     unit = run["stress"].attrs["units"]
     unit = "" if unit == "stress" else f" ({plain(unit)})"
     axes.set(xlabel="Mean strain (%)", ylabel=f"Gross stress{unit}", xlim=0, ylim=0)
@@ -53,6 +56,7 @@ def plot_coupon(run: xr.Dataset) -> Figure:
                 maps[row, column], mesh, array=values, cmap=DAMAGE_COLOURS, clim=(0, 1)
             )
             shading.set_rasterized(True)
+            maps[row, column].set_xlim(-run.attrs["width"] / 2, run.attrs["width"] / 2)
             if not row:
                 angle, _, material = str(ply).partition(" ")
                 maps[row, column].set_title(f"{angle}° {plain(material)}", loc="center")
@@ -60,5 +64,5 @@ def plot_coupon(run: xr.Dataset) -> Figure:
         first.text(
             -0.04, 0.5, MODES[name], rotation=90, ha="right", va="center", transform=first.transAxes
         )
-    bottom.colorbar(shading, ax=maps, shrink=0.8, label="Damage")
+    bottom.colorbar(shading, ax=maps, shrink=0.8, label="Damage at the end of the run")
     return figure

@@ -16,7 +16,7 @@ from eigenband.io.layup import Layer, layup_text, read_layup
 from eigenband.laminate.plies import Ply, PlyGroups, blocks, group_plies
 from eigenband.laminate.stack import stack_stiffness
 from eigenband.laminate.unnotched import Failure, unnotched_failures
-from eigenband.ply.model import ReducedModel
+from eigenband.ply.model import ReducedModel, model_data
 
 LOADS = {"tension": (1, 0, 0), "compression": (-1, 0, 0), "shear": (0, 0, 1)}
 AXES = ["xx", "yy", "xy"]
@@ -170,7 +170,7 @@ def with_ply(laminate: Laminate, old: ReducedModel, new: ReducedModel) -> Lamina
 
 
 def membrane_doubts(plies: Sequence[Ply]) -> list[str]:
-    """What a membrane misses of this stack."""
+    """What a membrane misses of this stack, and what looks like a slip."""
     doubts = []
     if list(plies) != list(plies)[::-1]:
         doubts.append(
@@ -182,6 +182,19 @@ def membrane_doubts(plies: Sequence[Ply]) -> list[str]:
             f"has a block of {longest} like plies. Thick blocks split and delaminate, which a "
             "membrane misses, so its strengths may be far from a test's."
         )
+    angles = sorted({ply.angle for ply in plies})
+    if len(angles) == 2 and not np.isclose(angles[1] - angles[0], 90):
+        doubts.append(
+            "is an angle ply. It delaminates from its free edges, which a membrane misses, often "
+            "far below the strength given here."
+        )
+    for ply in plies:
+        if ply.thickness < (cell := float(model_data(ply.model)["cell_size"].min())):
+            doubts.append(
+                f"has a ply of {ply.thickness:g}, thinner than its cell of {cell:.3g}. Is "
+                "ply_thickness in the cell's unit?"
+            )
+            break
     return doubts
 
 
