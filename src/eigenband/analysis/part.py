@@ -227,6 +227,8 @@ def pull_part(
         limit = elastic_limit(partition_materials(model))
         return held_specimen(part, points, state, limit, part.mesh.centres)
 
+    if sizes:  # a macro crack leaves no residual stiffness, so a force that rises again will fall
+        loading = replace(loading, held_displacement=np.inf)
     run = run_specimen(build, _within(part, loading), checkpoint, keep_strains)
     return run.assign(
         strength=("element", strength, {"long_name": "share of the ply's strength", "units": "1"})

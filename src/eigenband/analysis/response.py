@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from eigenband.analysis.pulling import FORCE_FELL
 from eigenband.base.notation import Floats
 from eigenband.homogenization.peaks import peak_index
 
@@ -27,9 +28,20 @@ def plate_work(run: xr.Dataset) -> float:
     return float(np.trapezoid(run["force"], run["displacement"]))
 
 
+def peak_step(run: xr.Dataset) -> int:
+    """That of the largest force if the run broke its specimen, and else of the first peak.
+
+    A crack that grows element by element makes a sawtooth, and residual stiffness a second rise.
+    """
+    largest = int(run["force"].values.argmax())
+    if run.attrs.get("ending") == FORCE_FELL and largest in run["frame"]:
+        return largest
+    return peak_index(run["force"].values)
+
+
 def peak_force(run: xr.Dataset) -> float:
-    """The first peak, or the largest force of a run that has none."""
-    return float(run["force"][peak_index(run["force"].values)])
+    """The force at `peak_step`."""
+    return float(run["force"][peak_step(run)])
 
 
 def response_table(run: xr.Dataset) -> pd.DataFrame:

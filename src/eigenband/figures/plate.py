@@ -7,8 +7,9 @@ import xarray as xr
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 
+from eigenband.analysis.response import peak_step
 from eigenband.figures.style import DAMAGE_COLOURS, LINES, draw_elements, lettered, panels, plain
-from eigenband.homogenization.peaks import first_peak, peak_index
+from eigenband.homogenization.peaks import first_peak
 from eigenband.mesh.mesh import dataset_mesh
 from eigenband.paper.plate_errors import cell_means
 
@@ -52,7 +53,7 @@ def plot_maps(runs: Mapping[str, xr.Dataset], field: str, cell_size: float) -> F
     scale = PowerNorm(0.5, 0, top)
     for k, (title, run) in enumerate(columns):
         mesh = dataset_mesh(run)
-        frames = {"peak": peak_index(run["force"].values), "end": int(run["frame"][-1])}
+        frames = {"peak": peak_step(run), "end": int(run["frame"][-1])}
         for row, (stage, frame) in enumerate(frames.items()):
             if title == MEANS:
                 width, height = mesh.nodes.max(axis=0)

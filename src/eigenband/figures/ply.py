@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from eigenband.analysis.ply_card import card_measurements
+from eigenband.analysis.response import peak_step
 from eigenband.cells.cell import Cell
 from eigenband.figures.style import (
     CRACK_COLOUR,
@@ -24,7 +25,6 @@ from eigenband.figures.style import (
     panels,
     plain,
 )
-from eigenband.homogenization.peaks import peak_index
 from eigenband.materials.material import flows_or_cracks
 from eigenband.mesh.mesh import dataset_mesh
 from eigenband.ply.model import ReducedModel, model_data, partition_materials
@@ -143,7 +143,7 @@ def plot_automatic_partitions(cell: Cell, model: ReducedModel) -> Figure:
 
 def plot_part(run: xr.Dataset) -> Figure:
     """Force against displacement, and the damage at the peak and at the end."""
-    mesh, peak = dataset_mesh(run), peak_index(run["force"].values)
+    mesh, peak = dataset_mesh(run), peak_step(run)
     width, height = np.ptp(mesh.nodes, axis=0)
     figure = Figure((PAGE, 3.2))
     layout, shares = ("ab;ac", [1, 1]) if width > height else ("abc", [2, 1, 1])
