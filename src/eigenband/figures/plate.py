@@ -21,11 +21,12 @@ MAPS = {
 
 
 def plot_force(runs: Mapping[str, xr.Dataset]) -> Figure:
-    """Force against displacement, with a dot at each first peak."""
+    """Force against displacement, with a dot at each peak."""
     figure, ((axes,),) = panels(1, 1, 3.2, width=4.6)
     for model, run in runs.items():
         axes.plot(run["displacement"], run["force"], label=model, **LINES[model])
-        if (peak := first_peak(run["force"].values)) is not None:
+        if first_peak(run["force"].values) is not None:
+            peak = peak_step(run)
             axes.plot(
                 run["displacement"][peak],
                 run["force"][peak],
