@@ -270,6 +270,6 @@ def test_a_hybrid_is_fitted_by_a_materials_name(im7):
     other = with_toughness(im7, "G_Xc", 30, "nothing")
     laminate = eb.Laminate({"a": im7, "b": other}, "[0a/±45b/90a]s", 0.183)
     with pytest.raises(ValueError, match="2 materials"):
-        eb.fit_toughness(laminate, 450, **SMALL)
-    fitted = eb.fit_toughness(laminate, 450, **SMALL, ply="a")
+        eb.fit_toughness(laminate, 490, **SMALL)
+    fitted = eb.fit_toughness(laminate, 490, **SMALL, ply="a")
     assert fitted.toughness["value"]["G_Xc"] == 61 and fitted.toughness["value"]["G_Xt"] < 205

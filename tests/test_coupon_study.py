@@ -215,7 +215,7 @@ def test_a_table_fans_out_and_a_new_row_runs_alone(tmp_path, ply):
         assert (results / f"{stem}.png").exists() and list((results / stem).glob("*.vtu"))
 
     (tmp_path / "own.csv").write_text(
-        rows.replace("b,", "new,") + "c,[0/90]s,tension,12,4,,0.02,,,"
+        rows.replace("b,", "new,") + "c,[0/90]s,tension,12,4,,0.022,,,"
     )
     output = call(tmp_path, *SNAKEMAKE, "-n", "coupons", "--configfile", "own.yaml")
     jobs = re.findall(r"^(?:local)?rule (\S+):\n((?: .*\n)*)", output, re.MULTILINE)

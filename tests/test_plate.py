@@ -178,13 +178,13 @@ def test_a_brittle_bar_does_not_step_over_its_peak(bar):
 
 def test_a_weakened_bar_does_not_step_over_its_peak(auto_model, bar, caplog):
     mesh = meshio.read(bar)
-    mesh.points *= 1000
+    mesh.points *= 2000
     mesh.write(bar)
-    run = stretch(auto_model, bar, 40, reduce_strength=True)
+    run = stretch(auto_model, bar, 80, reduce_strength=True)
     share = float(run["strength"].max())
     strength = float(eb.ply_card(auto_model).strength.sel(test="Y_t"))
     assert share < 0.1 and "weakens 8 of 8 elements" in caplog.text
-    assert float(run["force"].max()) / 1e4 == pytest.approx(share * strength, rel=0.03)
+    assert float(run["force"].max()) / 2e4 == pytest.approx(share * strength, rel=0.03)
 
 
 @pytest.mark.parametrize(

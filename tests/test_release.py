@@ -32,7 +32,7 @@ MENDED = {"weakened_part": {"peak_force": 7257.5, "final_dissipation": 3051.4}}
 # The release scaled a cell's softening to its element, and its plates dissipated 23 to 47 % more
 # than their DNS. A cohesive crack has taken its place, so what follows a point's peak has moved, by
 # up to these shares. The largest admissible element has grown, so weakened ones keep more strength.
-CRACKED = {"peak_force": 0.04, "final_dissipation": 0.45, "strength": 0.05}
+CRACKED = {"peak_force": 0.04, "final_dissipation": 0.45}
 CRACKED |= {"first_stiffness": 1e-3, "first_energy": 1e-3}  # a point cracks in the first step
 WEAKENED = CRACKED | {"peak_force": 0.1}
 # The release's preset resins peaked at two thirds of their strength, with these assumed constants.
@@ -81,6 +81,10 @@ def test_the_program_gets_the_released_answers(name, tmp_path, monkeypatch):
     looser = LOOSER
     if name in ("part_with_defaults", "other_parts", "weakened_part"):
         looser = LOOSER | (WEAKENED if name == "weakened_part" else CRACKED)
+    if name == "weakened_part":
+        gain = np.divide(found["strength"], released.pop("strength"))
+        assert gain.min() > 1
+        released["peak_force"] *= float(gain.mean())
     if name == "other_parts":
         # F1-M8 never let go, and now its crack does.
         released["scheme"] = released["scheme"] | {"ending": "force fell"}

@@ -7,11 +7,17 @@ import numpy as np
 import pytest
 from umat_models import compiled, named_model, require
 
-from eigenband.analysis.pulling import Loading
+from eigenband.analysis.part import held_specimen
+from eigenband.analysis.pulling import Loading, run_specimen
+from eigenband.base.notation import PLANE
+from eigenband.export.admissible import band_widths
 from eigenband.homogenization.peaks import first_peak
+from eigenband.materials.material import elastic_limit
 from eigenband.mesh.quadrature import part_quadrature
-from eigenband.paper.plate import pull_homogenized
+from eigenband.paper.plate import plate_part
 from eigenband.paper.plate_mesh import Plate, homogenized_mesh
+from eigenband.ply.model import partition_materials
+from eigenband.ply.points import ReducedPoints
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*no fast direct sparse solver")
 
@@ -58,11 +64,21 @@ def fedoo_forces(umat, mesh, sizes, displacements):
     return np.array(forces)
 
 
+def our_run(mesh, model, scaled):
+    """Our solver on the kernel that the routine is a twin of."""
+    points = part_quadrature(mesh)
+    widths = band_widths(model, points.widths[points.element], False) if scaled else None
+    state = ReducedPoints(model, len(points.weight), PLANE, widths)
+    limit = elastic_limit(partition_materials(model))
+    specimen = held_specimen(plate_part(mesh), points, state, limit, mesh.centres)
+    return run_specimen(lambda: specimen, Loading(end_force=0.9), None)
+
+
 @pytest.mark.parametrize(("recipe", "scaled"), [("F1-M8", False), ("auto", True)])
 def test_force_up_to_the_peak(recipe, scaled, request):
     require(find_spec("fedoo"), "fedoo is not installed")
     umat, mesh = compiled(named_model(recipe, request), 3), homogenized_mesh(PLATE)
-    ours = pull_homogenized(mesh, umat.model, Loading(end_force=0.9), scale_softening=scaled)
+    ours = our_run(mesh, umat.model, scaled)
     peak = first_peak(ours["force"].values)
     force, displacement = (ours[name].values[1 : peak + 1] for name in ("force", "displacement"))
     # Our solver follows snap-backs, and fedoo can only move the edge forward.

@@ -65,11 +65,11 @@ def test_fibre_breaks_along_local_direction_1():
     assert damages(result)[0] > 0.99
 
 
-def test_simulate_gives_the_same_with_element_size():
+def test_celent_scales_the_softening_and_none_leaves_the_bare_cell():
     model = built("F1-M8")
     umat, size = compiled(model), 0.5 * widest_element(model)
     strain = np.linspace(0, 0.06, 201)[1:, None] * [1, 0.2, 0, 0.3, -0.2, 0.4]
-    expected = eb.simulate(model, strain, element_size=size).stress.values[:, ORDER[1]]
+    expected = kernel_history(model, strain, size)[0][:, ORDER[1]]
     scaled, plain = (umat.follow(strain[:, ORDER[1]], celent).stress for celent in (size, -1.0))
     np.testing.assert_allclose(scaled, expected, rtol=0, atol=1e-6 * expected.max())
     expected = eb.simulate(model, strain).stress.values[:, ORDER[1]]

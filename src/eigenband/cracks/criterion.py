@@ -108,13 +108,12 @@ def widest_element(model: ReducedModel, mode: int) -> float:
 def weakening(model: ReducedModel, across: Floats, along: Floats) -> Floats:
     """The share of each mode's strength at which elements of these widths become admissible.
 
-    Sliding keeps its strength in an element that is narrow enough to open.
+    Sliding is weakened no more than opening, or a ply in tension would fail by it.
     """
     widest = np.array([widest_element(model, mode) for mode in range(5)])
     widths = np.column_stack([across, across, across, along, along])
-    share = np.sqrt(np.minimum(widest / widths, 1))
-    share[across <= widest[OPENING], :TENSION] = 1
-    return np.asarray(share)
+    widest[:TENSION] = np.maximum(widest[:TENSION], widest[OPENING])
+    return np.asarray(np.sqrt(np.minimum(widest / widths, 1)))
 
 
 def tensile_share(model: ReducedModel, across: Floats) -> Floats:
