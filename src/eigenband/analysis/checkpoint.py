@@ -16,8 +16,10 @@ from eigenband.cracks.points import MACRO
 from eigenband.fem.arc_length import Stepper
 from eigenband.fem.newton import Body
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
+FIRST_TRACKED = 4  # earlier versions have a smeared crack at every point
 BODY = ("solution", "force", "force_scale", "load_scale", "dissipated", "iterations")
+DAMAGED = OSError, EOFError, ValueError, KeyError, BadZipFile
 logger = logging.getLogger(__name__)
 
 
@@ -49,7 +51,11 @@ class Checkpoint:
             "points": body.points.history,
             "stepper": vars(stepper),
             "record": record.arrays(),
-            "file": {"fingerprint": self.fingerprint, "format_version": FORMAT_VERSION},
+            "file": {
+                "fingerprint": self.fingerprint,
+                "format_version": FORMAT_VERSION,
+                "smeared": self.is_smeared(),
+            },
         }
         flat = {
             f"{group}.{name}": v for group, items in groups.items() for name, v in items.items()
@@ -57,6 +63,16 @@ class Checkpoint:
         with storage.atomic(self.path) as scratch, scratch.open("wb") as file:
             np.savez(file, **flat)
         self._saved = monotonic()
+
+    def is_smeared(self) -> bool:
+        """Whether the run to resume began before cracks were tracked, and must go on without."""
+        try:
+            with np.load(self.path) as stored:
+                if stored["file.fingerprint"] != self.fingerprint:
+                    return False
+                return bool(stored["file.format_version"] < FIRST_TRACKED or stored["file.smeared"])
+        except DAMAGED:
+            return False
 
     def restore(self, body: Body, stepper: Stepper, record: Record) -> bool:
         """Load the state into a fresh run; return whether there was one to load."""
@@ -71,7 +87,7 @@ class Checkpoint:
                 for key in stored.files:
                     group, name = key.split(".")
                     groups.setdefault(group, {})[name] = stored[key]
-        except (OSError, EOFError, ValueError, KeyError, BadZipFile):
+        except DAMAGED:
             logger.warning("%s is damaged; starting afresh", self.path)
             return False
         version = int(groups["file"]["format_version"])
@@ -87,7 +103,9 @@ class Checkpoint:
                 setattr(owner, name, value if value.ndim else value.item())
         for name, array in body.points.history.items():
             if version >= 3 or not name.startswith(MACRO):
-                array[:] = groups["points"][name]
+                stored = groups["points"][name]
+                # A record may have gained fields, whose zeros leave it as it was.
+                array[list(stored.dtype.names) if stored.dtype.names else ...] = stored
             elif name.startswith(f"{MACRO}work"):
                 array[:] = np.nan
         body.points.refresh()

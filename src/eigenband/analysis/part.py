@@ -19,9 +19,10 @@ from eigenband.base.storage import PathLike
 from eigenband.cells.reading import assign_phases
 from eigenband.cells.soundness import check_conforming
 from eigenband.cracks.criterion import tensile_share
-from eigenband.cracks.plane_part import element_sizes, plane_points
+from eigenband.cracks.plane_part import Softening, element_sizes, plane_points
 from eigenband.cracks.points import CrackedPoints
 from eigenband.fem.elements import number_elements
+from eigenband.fem.hourglass import Hourglass, with_twins
 from eigenband.fem.newton import Body
 from eigenband.fem.points import MaterialPoints
 from eigenband.io.files import NamedMesh, read_mesh
@@ -223,9 +224,14 @@ def pull_part(
         )
 
     def build() -> Specimen:
-        state = plane_points(model, angle, part.plane_stress, sizes, reduce_strength)
-        limit = elastic_limit(partition_materials(model))
-        return held_specimen(part, points, state, limit, part.mesh.centres)
+        softening: Softening = "tracked" if scale_softening else "bare"
+        if scale_softening and checkpoint and checkpoint.is_smeared():
+            softening = "smeared"
+        own = plane_points(
+            model, part.mesh, part.angle, part.plane_stress, softening, reduce_strength
+        )
+        limit, sites = elastic_limit(partition_materials(model)), part.mesh.centres
+        return held_specimen(part, own.quadrature, own.state, limit, sites, twins=own.hourglass)
 
     if sizes:  # a macro crack leaves no residual stiffness, so a force that rises again will fall
         loading = replace(loading, held_displacement=np.inf)
@@ -283,6 +289,7 @@ def held_specimen(
     elastic_strain: float,
     sites: Floats,
     b_bar: bool = True,
+    twins: Hourglass | None = None,
 ) -> Specimen:
     """Nodes with the same displacement share one loaded unknown.
 
@@ -293,6 +300,8 @@ def held_specimen(
     unknowns: Ints = np.where(free, np.cumsum(free).reshape(free.shape) - 1, -1)
     unknowns[moved] = free.sum() + index
     elements = number_elements(part.mesh, points, unknowns, np.empty(0, int))._replace(b_bar=b_bar)
+    if twins:
+        elements, sites = with_twins(elements, twins), np.vstack([sites, sites[twins.elements]])
     body = Body(elements, sites, state, len(values), TOLERANCE)
     body.pattern = values / np.abs(values).max()
     return Specimen(part.mesh, points, unknowns, body, elastic_strain)

@@ -89,7 +89,7 @@ def run_specimen(
                     raise ConvergenceError(
                         f"The force is still high after max_steps = {record.steps}."
                     )
-                stepper.advance(body, loading.max_displacement)
+                stepper.advance(body, loading.max_displacement, loading.end_force)
                 record.add_step(perf_counter() - start)
                 if perf_counter() - reported > loading.report_interval:
                     reported = perf_counter()

@@ -43,9 +43,10 @@ class Record:
         self._points = points
         self._node_unknowns = node_unknowns
         self._body = body
+        self._real = slice(len(points.weight))  # any further points are hourglass modes
         self._rows = [np.zeros(len(COLUMNS))]
         self._frames = {0: self._frame()}
-        self._strains = [body.strain.copy()] if keep_strains else []
+        self._strains = [body.strain[self._real].copy()] if keep_strains else []
 
     @property
     def steps(self) -> int:
@@ -73,11 +74,11 @@ class Record:
     def add_step(self, elapsed: float) -> None:
         """Note the step that the body has just committed."""
         body = self._body
-        stored = self._points.weight @ body.points.stored_energy(body.strain)
+        stored = body.mesh.weight @ body.points.stored_energy(body.strain)
         loaded = body.displacement(body.solution), body.load
         self._rows.append(np.array([*loaded, body.dissipated, stored, body.iterations, elapsed]))
         if self._strains:
-            self._strains.append(body.strain.copy())
+            self._strains.append(body.strain[self._real].copy())
         spacing = 2 ** (self.steps // MAX_FRAMES).bit_length()
         peaks = peak_index(self.column("force")), self.column("force").argmax()
         self._frames = {
@@ -88,7 +89,8 @@ class Record:
     def _frame(self) -> dict[str, Array]:
         stress = self._body.points.stress * list(STRESSES.values())
         fields = self._body.points.fields() | dict(zip(STRESSES, stress.T, strict=True))
-        frame = {name: self._points.element_mean(values) for name, values in fields.items()}
+        mean = self._points.element_mean
+        frame = {name: mean(values[self._real]) for name, values in fields.items()}
         frame["node_displacement"] = self._body.solution[self._node_unknowns]
         return {name: values.astype(np.float32) for name, values in frame.items()}
 

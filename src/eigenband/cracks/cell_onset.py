@@ -8,6 +8,7 @@ from eigenband.base.notation import Array, Flags, Floats, Ints
 from eigenband.cracks import criterion
 from eigenband.cracks.cohesion import BREAK, CRACK, KINK, MATRIX, spent_share
 from eigenband.cracks.criterion import COMPRESSION, OPENING, TENSION, widest_element
+from eigenband.cracks.paths import APART
 from eigenband.cracks.planes import (
     FRICTION,
     SNAP_BACK_MARGIN,
@@ -33,7 +34,6 @@ SHORT = 0.7  # of the way to its peak: a trial that gets no further has not crac
 ASTRAY = 0.05  # of the strain: a trial that passes its peak at this distance has another
 MOST_PROBES = 3  # of a point in one attempt at a step, after which its peak stands
 ROUNDS = 20
-APART = np.radians(29)  # the least angle between two matrix cracks
 RESERVE = 1.05  # a second crack needs this much more effort than its plane had at the first
 SPARED = 0.6  # of the energy that its crack can spare: the most that a cell may lose before it
 OPENS = 0.3  # the largest share of sliding in a crack that is taken to open
@@ -115,13 +115,18 @@ class CellOnset(Onset):
             return self.nothing()
         stress = cells.stress[peaked]
         lost = self.lost_work(last, peaked, reached[peaked], stress)
-        cracks = [
-            self._matrix_cracks(peaked, self._angle[peaked], stress, lost),
-            self._fibre_cracks(breaking, cells.stress[breaking], np.sign(limit[breaking])),
-        ]
-        start = Start(points, reached[points], np.concatenate(cracks))
-        self._set_reserve(points, cells.stress[points], start.cracks)
-        return start
+        cracks = self._freeze_at(peaked, self._angle[peaked], stress, lost)
+        if len(breaking):
+            broken = self._fibre_cracks(breaking, cells.stress[breaking], np.sign(limit[breaking]))
+            self._set_reserve(breaking, cells.stress[breaking], broken)
+            cracks = np.concatenate([cracks, broken])
+        return Start(points, reached[points], cracks)
+
+    def _freeze_at(self, points: Ints, angle: Floats, stress: Floats, lost: Floats) -> Array:
+        """The first cracks of cells that peak at these stresses."""
+        cracks = self._matrix_cracks(points, angle, stress, lost)
+        self._set_reserve(points, stress, cracks)
+        return cracks
 
     def _set_reserve(self, points: Ints, stress: Floats, first: Array) -> None:
         effort = self._effort(points, stress) * _open_planes(first[:, None])
@@ -205,14 +210,10 @@ class CellOnset(Onset):
         for q in points[lost[points] > SPARED * spare]:
             self._declined[q] = lost[q]
             if peak := self._look_ahead(last, q, step[q], np.inf):
-                own = np.array([q])
-                crack = self._matrix_cracks(
-                    own, np.array([peak.angle]), peak.stress[None], lost[own]
-                )
-                if sliding_share(crack)[0] < OPENS:
+                at_peak = np.array([q]), np.array([peak.angle]), peak.stress[None], lost[[q]]
+                if sliding_share(self._matrix_cracks(*at_peak))[0] < OPENS:
                     frozen.append(q)
-                    cracks.append(crack)
-                    self._set_reserve(own, peak.stress[None], crack)
+                    cracks.append(self._freeze_at(*at_peak))
         return Start(np.array(frozen, int), last.strain[frozen], np.concatenate(cracks))
 
     def further(

@@ -6,8 +6,9 @@ frame N that turns it into a strain,
     stress = trial stress - C sum(N w),        traction = N' stress
 
 The crack is rigid up to its strength. Then the effective traction T = |t_n, t_s / beta| falls
-linearly with the effective opening |w_n, beta w_s|, and unloads to the origin. Faces that are
-pressed together do not overlap, and slide with Coulomb friction on top of their cohesion.
+linearly with the effective opening |w_n, c beta w_s|, and unloads to the origin. c is the energy in
+opening over that in sliding (Tvergaard 1990). Faces that are pressed together do not overlap, and
+slide with Coulomb friction on top of their cohesion.
 
 The unknown is z = t + r w, with any r above the softening slope. In it the rigid, softening,
 broken, sticking and slipping branches are one continuous explicit function w(z), so the same
@@ -16,7 +17,7 @@ Newton's method serves all, for any number of cracks, and no penalty stiffness e
 
 import numpy as np
 
-from eigenband.base.dense import Switch
+from eigenband.base.dense import Switch, copy
 from eigenband.base.jit import inline_kernel, kernel
 from eigenband.base.native import local_matrix
 from eigenband.base.notation import Array, Floats
@@ -44,7 +45,10 @@ CRACK = record_type(
         Field("z", "the last solution", (3,)),
         Field("cohesive", "z less the pressure and the friction", (3,)),
         Field("strain", "w", (3,)),
-        Field("rubbed", "energy per volume that friction has dissipated"),
+        Field("rubbed", "energy per volume that friction and the contrast have added"),
+        Field("contrast", "the energy in opening over that in sliding, less 1"),
+        Field("tail_strength", "of a second, flatter line of softening; 0 for none"),
+        Field("tail_slope", "its slope"),
     ),
     6,
 )
@@ -57,6 +61,39 @@ ITERATIONS = 200
 SWEEPS = 10
 LOADING = 1 + 1e-10  # rounding must not make a committed crack look as if it grew
 SHORTEST_STEP = 1e-3
+
+
+@inline_kernel
+def _augmentation(crack: Record, component: int) -> float:
+    sliding = crack.beta**2 * (1 + crack.contrast)
+    return float(crack.augmentation * (sliding if component else 1.0))
+
+
+@inline_kernel
+def _spent(crack: Record, kappa: float) -> float:
+    """The energy per volume that opening dissipates up to this kappa."""
+    r = crack.augmentation
+    if not crack.slope:
+        return 0.0
+    knee = (crack.strength - crack.tail_strength) / (crack.slope - crack.tail_slope)
+    first = (kappa - crack.strength) / (r - crack.slope)
+    if first <= knee or not crack.tail_slope:
+        return float(0.5 * crack.strength * min(first, knee))
+    end = crack.tail_strength / crack.tail_slope
+    opening = min((kappa - crack.tail_strength) / (r - crack.tail_slope), end)
+    return float(0.5 * (crack.strength * knee + crack.tail_strength * (opening - knee)))
+
+
+@inline_kernel
+def _contrasted(old: Record, new: Record) -> float:
+    """What a step dissipates beyond the same growth in opening, at its mean mix of modes."""
+    if not old.contrast or new.kappa == old.kappa:
+        return 0.0
+    spent = _spent(old, new.kappa) - _spent(old, old.kappa)
+    normal = old.cohesive[0] + new.cohesive[0]
+    shear = np.hypot(old.cohesive[1] + new.cohesive[1], old.cohesive[2] + new.cohesive[2])
+    sliding = shear**2 / (shear**2 + (old.beta * normal) ** 2 + 1e-300)
+    return float(-spent * sliding * old.contrast / (1 + old.contrast))
 
 
 @inline_kernel
@@ -90,19 +127,24 @@ def _respond(old: Record, new: Record, rate: Floats, secant: Switch) -> None:
     grows = effective > LOADING * old.kappa
     new.kappa = effective if grows else old.kappa
     r = old.augmentation
-    damage = r / (r - old.slope) * (1 - old.strength / new.kappa)
+    strength, slope = old.strength, old.slope
+    if (new.kappa - old.tail_strength) * (r - slope) < (new.kappa - strength) * (
+        r - old.tail_slope
+    ):
+        strength, slope = old.tail_strength, old.tail_slope
+    damage = r / (r - slope) * (1 - strength / new.kappa)
     growth = 0.0
     if damage >= BROKEN:
         damage = BROKEN
     elif grows and not secant:
-        growth = r / (r - old.slope) * old.strength / new.kappa**3
+        growth = r / (r - slope) * strength / new.kappa**3
     for j in range(3):
         push = 0.0
         for i in range(3):
             push += weight[i] * y[i] * chain[i, j]
-        new.strain[j] = damage * weight[j] * y[j] / r
+        new.strain[j] = damage * y[j] / _augmentation(old, j)
         for i in range(3):
-            rate[i, j] = weight[i] * (damage * chain[i, j] + growth * y[i] * push) / r
+            rate[i, j] = (damage * chain[i, j] + growth * y[i] * push) / _augmentation(old, i)
 
 
 @kernel
@@ -229,7 +271,7 @@ def _open_point(
             coupling[row, other] = 0
             for i in range(n):
                 coupling[row, other] += crack.frame[row % 3, i] * relief[i, other]
-        coupling[row, row] -= crack.augmentation * (crack.beta**2 if row % 3 else 1.0)
+        coupling[row, row] -= _augmentation(crack, row % 3)
     if not _converge(old, new, coupling, traction, work):
         return False
     if secant:
@@ -253,7 +295,7 @@ def _open_point(
                 tangent[i, j] -= relief[i, row] * opening
     for a in range(len(old)):
         crack = new[a]
-        crack.rubbed = old[a].rubbed
+        crack.rubbed = old[a].rubbed + _contrasted(old[a], crack)
         for i in range(1, 3):
             crack.rubbed += (crack.z[i] - crack.cohesive[i]) * (crack.strain[i] - old[a].strain[i])
     return True
@@ -271,28 +313,42 @@ def open_cracks(
         count = 0
         while count < SLOTS and old[q, count].mode != NONE:
             count += 1
-        if not _open_point(
+        if not count:
+            for i in range(len(stiffness)):
+                copy(tangent[q, i], stiffness[i])
+        elif not _open_point(
             old[q, :count], new[q, :count], stiffness, stress[q], tangent[q], secant
         ):
             return False
     return True
 
 
+@kernel
+def _fill_spent(cracks: Array, found: Floats) -> None:
+    for k in range(len(cracks)):
+        found[0, k] = _spent(cracks[k], cracks[k].kappa)
+        found[1, k] = found[0, k] / max(_spent(cracks[k], np.inf), 1e-300)
+
+
+def _spent_energies(cracks: Array) -> Floats:
+    """Each crack's, and its share of the whole."""
+    found = np.empty((2, cracks.size))
+    _fill_spent(cracks.ravel(), found)
+    return found.reshape(2, *cracks.shape)
+
+
 def spent_share(cracks: Array) -> Floats:
     """The share of its fracture energy that each crack has dissipated."""
-    scale = cracks["strength"] * (cracks["augmentation"] - cracks["slope"])
-    grown = (cracks["kappa"] - cracks["strength"]) * cracks["slope"]
-    return np.asarray(np.minimum(grown / np.where(scale > 0, scale, 1), 1))
+    return np.asarray(_spent_energies(cracks)[1])
 
 
 def crack_dissipation(cracks: Array) -> Floats:
     """Per volume, summed over a point's cracks."""
-    energy = cracks["strength"] ** 2 / (2 * np.where(cracks["slope"] > 0, cracks["slope"], 1))
-    return np.asarray((energy * spent_share(cracks) + cracks["rubbed"]).sum(axis=-1))
+    return np.asarray((_spent_energies(cracks)[0] + cracks["rubbed"]).sum(axis=-1))
 
 
 def crack_storage(cracks: Array) -> Floats:
     """Likewise for the energy that unloading would give back."""
-    weight = cracks["beta"][..., None] ** np.array([0, 2, 2])
+    weight = (cracks["beta"] ** 2 * (1 + cracks["contrast"]))[..., None] ** np.array([0, 1, 1])
     traction = cracks["cohesive"] - cracks["augmentation"][..., None] * weight * cracks["strain"]
     return np.asarray(0.5 * (traction * cracks["strain"]).sum(axis=(-1, -2)))

@@ -1,19 +1,30 @@
 """The material points of a plane part, with its fibres through the thickness or in the plane."""
 
+from dataclasses import dataclass
+from typing import Literal
+
 import numpy as np
 
-from eigenband.base.notation import FULL, PLANE, Floats
+from eigenband.base.notation import FULL, PLANE, Flags, Floats
 from eigenband.cracks.cell_onset import CellOnset, Sizes
+from eigenband.cracks.paths import Paths
 from eigenband.cracks.planes import widths_across
 from eigenband.cracks.points import CrackedPoints
+from eigenband.cracks.tracked import TrackedOnset
+from eigenband.fem.hourglass import Hourglass, HourglassPoints, hourglass_modes
 from eigenband.fem.points import MaterialPoints
 from eigenband.fem.regions import Region, RegionPoints
+from eigenband.materials.material import crack_strain
+from eigenband.mesh.mesh import Mesh
+from eigenband.mesh.quadrature import Quadrature, part_quadrature, quadrature
 from eigenband.mesh.widths import largest_width
 from eigenband.ply.arrays import AXIAL
-from eigenband.ply.model import ReducedModel
+from eigenband.ply.model import ReducedModel, partition_materials
 from eigenband.ply.points import ReducedPoints
 from eigenband.ply.rotation import RotatedPoints, ply_axes
 
+# The bare cell; a crack at each point; or that, but a tracked one wherever it can be had.
+Softening = Literal["bare", "smeared", "tracked"]
 FLATTEST = 0.1  # of the width, for a crack in the plane of a ply, whose area no width gives
 THICKNESS = (1, 3, 5)  # the cell's 22, 12 and 23, which a ply in plane stress leaves free
 
@@ -32,26 +43,58 @@ def element_sizes(widths: Floats, angle: Floats) -> Sizes:
     return Sizes(across, along)
 
 
+def tracked_elements(model: ReducedModel, mesh: Mesh, angle: Floats) -> Flags:
+    """Those in which a crack may take any direction, and whose nodes a path can part in two."""
+    cracks = any(crack_strain(material) for material in partition_materials(model))
+    return np.asarray(np.isnan(angle) & (cracks and mesh.node_counts.max() <= 4))
+
+
+@dataclass(frozen=True, eq=False)
+class PlanePoints:
+    """The points of a part's elements, followed by the twins of those that have `hourglass` modes."""
+
+    quadrature: Quadrature
+    state: MaterialPoints
+    hourglass: Hourglass | None
+
+
 def plane_points(
     model: ReducedModel,
-    angle: Floats,
+    mesh: Mesh,
+    element_angle: Floats,
     plane_stress: bool,
-    sizes: Sizes | None,
+    softening: Softening,
     reduce_strength: bool = False,
-) -> MaterialPoints:
-    """`angle` is in radians from x, or NaN through the thickness. Without `sizes`, bare cells."""
-    regions = {}
+) -> PlanePoints:
+    """`element_angle` is in radians from x, or NaN through the thickness."""
+    tracked = tracked_elements(model, mesh, element_angle) & (softening == "tracked")
+    points = part_quadrature(mesh, tracked)
+    angle = element_angle[points.element]
+    sizes = element_sizes(points.widths[points.element], angle)
+    regions, twins, modes = {}, {}, None
     for name, lying in (("through", False), ("lying", True)):
         members = np.flatnonzero(np.isfinite(angle) == lying)
         if not len(members):
             continue
         layout, free = (FULL, THICKNESS) if lying else (PLANE, (AXIAL,))
         cells = ReducedPoints(model, len(members), layout, free=free if plane_stress else ())
-        points: MaterialPoints = cells
-        if sizes:
-            own = Sizes(sizes.across[members], sizes.along[members])
-            points = CrackedPoints(CellOnset(model, cells, own, reduce_strength))
+        own = Sizes(sizes.across[members], sizes.along[members])
+        state: MaterialPoints = cells
+        if tracked.any() and not lying:
+            region = Mesh(mesh.nodes, mesh.elements[tracked], mesh.phase[tracked])
+            paths = Paths(region, points.gradient[members])
+            onset = TrackedOnset(model, cells, own, reduce_strength, paths)
+            state = CrackedPoints(onset)
+            if len(quads := np.flatnonzero(region.node_counts == 4)):
+                elements = np.flatnonzero(tracked)[quads]
+                modes = hourglass_modes(mesh, quadrature(mesh), elements, onset.stiffness)
+                places = len(angle) + np.arange(len(quads))
+                twins["hourglass"] = Region(places, HourglassPoints(modes, onset.cut, quads))
+        elif softening != "bare":
+            state = CrackedPoints(CellOnset(model, cells, own, reduce_strength))
         regions[name] = Region(
-            members, RotatedPoints(points, ply_axes(angle[members])) if lying else points
+            members, RotatedPoints(state, ply_axes(angle[members])) if lying else state
         )
-    return RegionPoints(regions) if len(regions) > 1 else next(iter(regions.values())).points
+    regions |= twins
+    state = RegionPoints(regions) if len(regions) > 1 else next(iter(regions.values())).points
+    return PlanePoints(points, state, modes)

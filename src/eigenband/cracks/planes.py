@@ -4,20 +4,29 @@ import numpy as np
 
 from eigenband.base.notation import Array, Floats
 from eigenband.cracks.cohesion import CRACK
+from eigenband.materials.invariants import ROOT_HALF
 
-ROOT_HALF = np.sqrt(0.5)
 # That of the usual fracture plane in transverse compression, at 53 degrees: -1 / tan(2 x 53).
 FRICTION = 0.29
+# The strips of ductile and brittle cells soften alike. The first line of a bilinear fit has this
+# share of the energy under it, and the tail starts at this share of the strength.
+STEEP_SHARE, KNEE = 0.8, 0.25
 SNAP_BACK_MARGIN = 1.02  # a crack takes this multiple of what its element stores, at the least
 
 
 def plane_frames(angle: Floats) -> Floats:
     """N of planes that contain axis 3: opening, sliding across that axis, and sliding along it."""
-    c, s = np.cos(angle), np.sin(angle)
-    frames = np.zeros((len(angle), 3, 6))
-    frames[:, 0, [0, 1, 3]] = np.column_stack([c * c, s * s, 2 * ROOT_HALF * c * s])
-    frames[:, 1, [0, 1, 3]] = np.column_stack([-c * s, c * s, ROOT_HALF * (c * c - s * s)])
-    frames[:, 2, [4, 5]] = ROOT_HALF * np.column_stack([c, s])
+    normal = np.column_stack([np.cos(angle), np.sin(angle)])
+    return jump_frames(normal, normal)
+
+
+def jump_frames(normal: Floats, slope: Floats) -> Floats:
+    """The same for a jump across planes with these unit normals, whose strain is sym(slope x w)."""
+    (c, s), (x, y) = normal.T, slope.T
+    frames = np.zeros((len(normal), 3, 6))
+    frames[:, 0, [0, 1, 3]] = np.column_stack([x * c, y * s, ROOT_HALF * (x * s + y * c)])
+    frames[:, 1, [0, 1, 3]] = np.column_stack([-x * s, y * c, ROOT_HALF * (x * c - y * s)])
+    frames[:, 2, [4, 5]] = ROOT_HALF * slope
     return frames
 
 
@@ -35,7 +44,7 @@ def widths_across(tensors: Floats, angle: Floats) -> Floats:
     return np.asarray(np.sqrt(np.einsum("pi,pij,pj->p", normal, tensors, normal)))
 
 
-def started_cracks(frames: Floats, stress: Floats, beta: float, friction: float) -> Array:
+def started_cracks(frames: Floats, stress: Floats, beta: Floats | float, friction: float) -> Array:
     """Cracks whose strength is the traction of this stress. They lack their softening still."""
     cracks = np.zeros(len(frames), CRACK)
     traction = np.einsum("pki,pi->pk", frames[..., : stress.shape[1]], stress)
@@ -72,6 +81,19 @@ def set_softening(cracks: Array, energy: Floats, stored: Floats, stiffness: Floa
     """
     frames = cracks["frame"][..., : len(stiffness)]
     own = np.einsum("pki,ij,pkj->pk", frames, stiffness, frames)
-    own[:, 1:] /= cracks["beta"][:, None] ** 2
+    own[:, 1:] /= (cracks["beta"] ** 2 * (1 + cracks["contrast"]))[:, None]
     cracks["slope"] = cracks["strength"] ** 2 / (2 * np.maximum(energy, SNAP_BACK_MARGIN * stored))
     cracks["augmentation"] = 2 * np.maximum(own.max(axis=1), cracks["slope"])
+
+
+def add_tail(cracks: Array, stored: Floats) -> None:
+    """Make a linear softening bilinear with the same energy, as far as `stored` lets it steepen."""
+    energy = cracks["strength"] ** 2 / (2 * cracks["slope"])
+    first = np.maximum(STEEP_SHARE * energy, SNAP_BACK_MARGIN * stored)  # under the first line
+    has_tail = first < 0.99 * energy
+    knee = 2 * first * (1 - KNEE) / cracks["strength"]
+    end = knee + (2 * energy - knee * (1 + KNEE) * cracks["strength"]) / (KNEE * cracks["strength"])
+    cracks["slope"] *= np.where(has_tail, energy / first, 1)
+    cracks["tail_slope"] = has_tail * KNEE * cracks["strength"] / (end - knee)
+    cracks["tail_strength"] = cracks["tail_slope"] * end
+    cracks["augmentation"] = np.maximum(cracks["augmentation"], 2 * cracks["slope"])

@@ -89,6 +89,14 @@ class Onset(ABC):
         """Forget the trials so far."""
         self.intact.restart()
 
+    def refresh(self) -> None:
+        """Take up a `history` that was changed from outside."""
+        return
+
+    def settle(self, last: Committed, cracks: Array) -> None:
+        """Note every point's cracks, which have just been committed."""
+        return
+
     def foresee(self, last: Committed, step: Floats) -> Start:
         """The points that are to freeze as they are, now that `step` is committed."""
         return self.nothing()
@@ -139,6 +147,7 @@ class CrackedPoints(MaterialPoints):
 
     def refresh(self) -> None:
         self.onset.intact.refresh()
+        self.onset.refresh()
 
     def restart(self) -> None:
         self.onset.restart()
@@ -214,6 +223,7 @@ class CrackedPoints(MaterialPoints):
         if np.isnan(last.work).any():
             last.work[:] = dissipated + onset.intact.stored_energy(strain + onset.thermal_strain)
         last.strain[:], last.stress[:] = strain, self.stress
+        onset.settle(last, self.cracks)
         onset.restart()
         self._freeze(onset.foresee(last, step), dissipated)
         frozen = np.flatnonzero(onset.intact.frozen)

@@ -53,6 +53,8 @@ def toughness(model: ReducedModel, name: str) -> float:
         return given
     if name not in COMPONENT:
         return _assumed(model, name)
+    if f"strip_{name}" in model_data(model):
+        return float(model_data(model)[f"strip_{name}"])
     run = separation(model, name)
     if run is None:
         return least_fracture_energy(model)

@@ -29,6 +29,7 @@ STEEP = 0.99  # the slope, as a share of the elastic one
 # The least secant of a first step that cracks, likewise. Local cracks left 0.95 or more in the
 # tests' parts, and a brittle peak that is passed far less.
 FIRST_SECANT = 0.9
+LANDING, LANDINGS = 1e-3, 12  # how far below the end force a run may stop; the tries to get there
 ITERATION_LIMIT, CUTS_BEFORE_JUMP, MAX_CUTS = 14, 4, 12
 
 
@@ -48,15 +49,20 @@ class Stepper:
     displacement_control: bool = True
     jumps: int = 0
 
-    def advance(self, body: Body, limit: float) -> None:
-        """Commit one step, to a displacement of at most `limit`."""
+    def advance(
+        self, body: Body, limit: float, end_force: float = 0.0, attempts: int = MAX_CUTS
+    ) -> None:
+        """Commit one step, to a displacement of at most `limit`.
+
+        A step that falls below the share `end_force` of the largest force lands just under it.
+        """
         u, force = body.displacement(body.solution), body.load
         body.reach = np.inf if self.displacement_control else REACH * self.largest_displacement
         if self.last_force_change < 0:
             # A stiffness from earlier is too high, which is safe but would hide a snap-back.
             self.stiffness = body.unloading_stiffness()
         cracking = None  # a move that leads beyond the onset of a crack
-        for cuts in range(MAX_CUTS):
+        for cuts in range(attempts):
             start = body.iterations
             iteration_limit = ITERATION_LIMIT * (1 if cuts < 2 else 2 * cuts)
             move = self.move * self.length / self.last_length if cracking is None else cracking
@@ -82,6 +88,8 @@ class Stepper:
                 f"No equilibrium beyond displacement {u:.6g} and force {force:.6g}."
             )
 
+        if body.load < (1 - LANDING) * (end := end_force * self.largest_force) < force:
+            self._land(body, force, end)
         self.move = body.trial - body.solution
         body.commit()
         self.last_length = self.length
@@ -104,6 +112,34 @@ class Stepper:
         control = _control(body, 0.0, limit)
         guess = body.solution + move * (limit - u) / body.displacement(move)
         return body.equilibrate(guess, control, iteration_limit)
+
+    def _land(self, body: Body, force: float, end: float) -> None:
+        """Shorten the trial by false position. Where the force jumps past `end`, so does the step.
+
+        Prescribing the force itself would let the body unload elastically.
+        """
+        start, compliance = body.solution, 0.0 if self.displacement_control else 1 / self.stiffness
+        aim = (1 - LANDING / 2) * end
+
+        def gauge(solution: Floats, load: float) -> float:
+            return body.displacement(solution) - compliance * load
+
+        above, below = (start, force), (body.trial, body.load)
+        for _ in range(LANDINGS):
+            share = (above[1] - aim) / (above[1] - below[1])
+            guess = above[0] + share * (below[0] - above[0])
+            control = _control(body, compliance, gauge(guess, aim))
+            if not body.equilibrate(guess, control, 2 * ITERATION_LIMIT):
+                break
+            if body.load >= end:
+                above = body.trial, body.load
+            elif body.load >= (1 - LANDING) * end:
+                return
+            else:
+                below = body.trial, body.load
+        control = _control(body, compliance, gauge(*below))
+        if not body.equilibrate(below[0], control, 20 * ITERATION_LIMIT):
+            raise ConvergenceError(f"No equilibrium just below the end force {end:.6g}.")
 
     def _jump(self, body: Body, u: float, force: float, limit: float, cuts: int) -> bool:
         """Prescribe a little more displacement, for a material whose response jumps."""

@@ -7,7 +7,7 @@ import skfem
 from skfem.quadrature import get_quadrature
 
 from eigenband.base.errors import InputError
-from eigenband.base.notation import Floats, Ints
+from eigenband.base.notation import Flags, Floats, Ints
 from eigenband.mesh.mesh import Mesh
 from eigenband.mesh.widths import QUADRATIC_BAND, width_tensors
 
@@ -91,14 +91,19 @@ def quadrature(mesh: Mesh) -> Quadrature:
     return Quadrature(first, weight, position, gradient, width_tensors(counts, moments))
 
 
-def part_quadrature(mesh: Mesh) -> Quadrature:
-    """The same with one point in a linear triangle, whose strain is uniform, and a part's bands."""
-    full, single = quadrature(mesh), mesh.node_counts == 3
-    starts, weight, position = full.first[:-1], full.weight.copy(), full.position.copy()
+def part_quadrature(mesh: Mesh, averaged: Flags | bool = False) -> Quadrature:
+    """The same with a part's bands, and with one point in a linear triangle.
+
+    The elements that are `averaged` have one too, at their mean strain.
+    """
+    full, single = quadrature(mesh), (mesh.node_counts == 3) | averaged
+    starts = full.first[:-1]
+    weight, position, gradient = full.weight.copy(), full.position.copy(), full.gradient.copy()
     weight[starts[single]] = mesh.areas[single]
     position[starts[single]] = full.element_mean(full.position)[single]
+    gradient[starts[single]] = full.element_mean(full.gradient)[single]
     kept = ~single[full.element]
     kept[starts] = True
     first = np.concatenate([[0], np.cumsum(np.where(single, 1, np.diff(full.first)))])
     widths = full.widths * np.where(mesh.node_counts > 4, QUADRATIC_BAND**2, 1)[:, None, None]
-    return Quadrature(first, weight[kept], position[kept], full.gradient[kept], widths)
+    return Quadrature(first, weight[kept], position[kept], gradient[kept], widths)

@@ -28,7 +28,7 @@ def cheapest_cracks(elastic: ElasticCell) -> list[Crack]:
     cell = elastic.cell
     costs = INTERFACE_COSTS[: 1 if cell.in_bulk.all() else None]
     slopes = np.array(WINDINGS) / cell.size
-    cuts = [_cheapest_cut(elastic, slope, cost) for cost in costs for slope in slopes]
+    cuts = [cheapest_cut(elastic, slope, cost) for cost in costs for slope in slopes]
     cracks = [describe_crack(elastic, free_modes(elastic, cut)) for cut in cuts if cut is not None]
     return [crack for crack in cracks if crack]
 
@@ -39,7 +39,7 @@ def _cost(material: Material, interface_cost: float) -> float:
     return 1.0 if crack_strain(material) else UNBREAKABLE
 
 
-def _cheapest_cut(elastic: ElasticCell, slope: Floats, interface_cost: float) -> Flags | None:
+def cheapest_cut(elastic: ElasticCell, slope: Floats, interface_cost: float = 1) -> Flags | None:
     """The elements that the cut passes, for this mean gradient of u."""
     cell = elastic.cell
     cost = np.array([_cost(material, interface_cost) for material in cell.materials])

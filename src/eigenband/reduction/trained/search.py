@@ -11,7 +11,7 @@ from eigenband.base.errors import ConvergenceError
 from eigenband.base.notation import Floats, Ints
 from eigenband.base.tasks import parallel_map
 from eigenband.ply.kinking import with_kinking
-from eigenband.ply.model import ReducedModel, model_data
+from eigenband.ply.model import ReducedModel, model_data, with_data
 from eigenband.ply.points import ReducedPoints
 from eigenband.reduction.trained.clustering import cluster
 from eigenband.reduction.trained.misfits import (
@@ -63,7 +63,7 @@ def automatic_model(training: TrainingSet, count: int) -> ReducedModel:
         rivals = parallel_map(partial(_score, training, count, best.misfits), candidates)
         best = min([best, *rivals], key=lambda score: score.misfits.sum())
         logger.info("Round %d of %d: the misfit is %.3g", turn + 1, rounds, best.misfits.mean())
-    return with_kinking(best.model)
+    return with_kinking(with_data(best.model, model_data(best.model).merge(training.strips)))
 
 
 def first_model(training: TrainingSet, count: int) -> ReducedModel:

@@ -5,6 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+import xarray as xr
 
 from eigenband.base.notation import Floats, Ints
 from eigenband.base.tasks import parallel_map
@@ -18,6 +19,7 @@ from eigenband.ply.model import ReducedModel, build_model
 from eigenband.reduction.trained.bands import band_partitions, inherited_bands
 from eigenband.reduction.trained.cuts import cheapest_cracks
 from eigenband.reduction.trained.modes import ModeBasis
+from eigenband.reduction.trained.strips import strip_table
 from eigenband.reduction.trained.training_runs import (
     TrainingRun,
     element_features,
@@ -78,6 +80,7 @@ class TrainingSet:
         self.seen = [(run.damage, run.bands) for run in failure]
         snapshots = [snapshot for run in flow + failure for snapshot in run.snapshots]
         self.basis = ModeBasis(elastic, snapshots, cracks)
+        self.strips = strip_table(elastic) if fails and not is_real else xr.Dataset()
 
     def model(self, count: int, candidate: Candidate) -> ReducedModel:
         """The model of at most `count` partitions that follows from a candidate."""

@@ -1,0 +1,217 @@
+"""Cracks that are tracked through a part whose fibres run through its thickness.
+
+Each element has one cell, which freezes at its peak. It cracks only where a path runs through it,
+by a jump that is embedded in it (Jirasek 2000, the kinematically optimal form). With m the path's
+`slope` in the element and n its normal, the element is h = 1 / (m . n) wide, and the strain of a
+jump h w is sym(h m x w). The areas A / h add up to the crack's length on any mesh.
+
+A path starts at an element that has passed its peak away from other cracks, and is laid straight
+on. After every step its tips aim again, at the plane that the stress ahead of them loads most.
+"""
+
+import numpy as np
+
+from eigenband.base.notation import Array, Floats, Ints
+from eigenband.cracks.cell_onset import CellOnset, Sizes
+from eigenband.cracks.cohesion import CRACK, MATRIX
+from eigenband.cracks.criterion import OPENING, widest_element
+from eigenband.cracks.paths import Paths, is_like
+from eigenband.cracks.planes import (
+    FRICTION,
+    add_tail,
+    jump_frames,
+    plane_frames,
+    set_softening,
+    sliding_share,
+    started_cracks,
+)
+from eigenband.cracks.points import Committed
+from eigenband.cracks.toughness import mixed_toughness
+from eigenband.cracks.weak_planes import tractions, weak_planes
+from eigenband.mesh.widths import largest_width
+from eigenband.ply.model import ReducedModel
+from eigenband.ply.points import ReducedPoints
+
+SHIELD = 2.5  # elements: the reach of a tip's stress, within which no other crack starts
+MOST_ROOTS = 4  # in a step; an even stress would start a crack in every element
+AHEAD, SPREAD = 1.0, 1.5  # elements: the centre and the radius of the mean stress beyond a tip
+SHARPEST_TURN = np.radians(46)
+LOYALTY = 1.15  # a lattice's crack leaves its row for one that is loaded this much more
+FLATTEST = 0.3  # the least cosine between slope and normal; an obtuse triangle can have none
+SECANTS = 4
+COMP = 1
+
+
+class TrackedOnset(CellOnset):
+    """The points are the elements of `paths`."""
+
+    def __init__(
+        self,
+        model: ReducedModel,
+        cells: ReducedPoints,
+        sizes: Sizes,
+        reduce_strength: bool,
+        paths: Paths,
+    ) -> None:
+        super().__init__(model, cells, sizes, reduce_strength)
+        self._planes = weak_planes(model)
+        self._paths = paths
+        self._laid = paths.segments.copy()  # as the last step left them
+        self._spent = np.zeros(len(self._laid))  # per volume, by the cell up to its peak
+        self._roots = 0
+        self.cut = np.zeros(len(self._laid), bool)
+        self.history |= {"paths": self._laid, "spent": self._spent}
+
+    def restart(self) -> None:
+        super().restart()
+        if self._roots:
+            self.refresh()
+
+    def refresh(self) -> None:
+        self._paths.segments[:] = self._laid
+        self._roots = 0
+        self.cut[:] = self._paths.cut
+        self._tips = np.array([tip["exit"][way] for tip, way in self._paths.tips()]).reshape(-1, 2)
+
+    _tips = np.empty((0, 2))
+
+    def _efforts(self, stress: Floats) -> Floats:
+        return self._planes.effort(tractions(self._planes.angle, stress))
+
+    def _freeze_at(self, points: Ints, angle: Floats, stress: Floats, lost: Floats) -> Array:
+        self._reserve[points] = self._efforts(stress).max(axis=1, initial=0)
+        self._spent[points] = np.maximum(lost, 0)
+        return np.zeros(len(points), CRACK)
+
+    def further(
+        self, points: Ints, before: Floats, stress: Floats, cracks: Array
+    ) -> tuple[Ints, Array]:
+        self._root(points, stress, cracks)
+        segments = self._paths.segments[points]
+        rows, crossing = np.nonzero((segments["path"] > 0) & ~self._holds(segments, cracks))
+        if not len(rows):
+            return rows, np.empty(0, CRACK)
+        segments = segments[rows, crossing]
+        frames, width = _embedded(segments)
+
+        def excess(stress: Floats) -> Floats:
+            traction = np.einsum("pci,pi->pc", frames[:, :2, :4], stress)
+            return self._planes.effort(traction, segments["plane"]) - self._reserve[points[rows]]
+
+        before, stress = before[rows], stress[rows]
+        high = excess(stress)
+        starting = np.flatnonzero(high > 0)
+        starting = starting[np.unique(rows[starting], return_index=True)[1]]
+        if not len(starting):
+            return starting, np.empty(0, CRACK)
+        onset = before
+        for _ in range(SECANTS):  # the effort is convex, so these stay short of the envelope
+            low = np.minimum(excess(onset), 0)
+            onset = onset + (low / np.minimum(low - high, -1e-300)).clip(0, 1)[:, None] * (
+                stress - onset
+            )
+        rows = rows[starting]
+        return rows, self._cracks(
+            points[rows], segments[starting], frames[starting], width[starting], onset[starting]
+        )
+
+    def _holds(self, segments: Array, cracks: Array) -> Array:
+        """Which segments have their crack among these."""
+        same = cracks["angle"][:, None] == self._planes.angle[segments["plane"]][:, :, None]
+        return np.asarray((same & (cracks["mode"] == MATRIX)[:, None]).any(axis=2))
+
+    def _cracks(
+        self, points: Ints, segments: Array, frames: Floats, width: Floats, stress: Floats
+    ) -> Array:
+        planes, plane = self._planes, segments["plane"]
+        angle, beta = planes.angle[plane], planes.sliding[plane] / planes.opening[plane]
+        cracks = started_cracks(frames, stress, beta, FRICTION)
+        if planes.energy is None:
+            sliding = sliding_share(started_cracks(plane_frames(angle), stress, beta, FRICTION))
+            energy = mixed_toughness(self._model, sliding) / width
+            left = energy - (1 - sliding) ** 2 * self._spent[points]
+        else:
+            whole = planes.energy[plane].T / width
+            opening, sliding = np.maximum(whole - COMP * self._spent[points], 0.5 * whole)
+            cracks["contrast"] = opening / sliding - 1
+            energy, left = whole[0], opening
+        least = _least_energy(cracks, self.stiffness)
+        set_softening(cracks, left, least, self.stiffness)
+        if planes.energy is not None:
+            add_tail(cracks, least)
+        cracks["mode"], cracks["angle"], cracks["excess"] = MATRIX, angle, least / energy
+        cracks["width"] = largest_width(self._sizes.across[points])
+        cracks["widest"] = np.inf if self._reduces else widest_element(self._model, OPENING)
+        return cracks
+
+    def _root(self, points: Ints, stress: Floats, cracks: Array) -> None:
+        """Lay paths through the elements that are furthest beyond their peaks."""
+        paths = self._paths
+        if self._roots == MOST_ROOTS:
+            return
+        efforts = self._efforts(stress) / self._reserve[points, None]
+        largest = efforts.max(axis=1, initial=0)
+        rows = np.flatnonzero(largest > 1)
+        reach = SHIELD * paths.sizes[points[rows]]
+        to_tips = np.linalg.norm(paths.centres[points[rows], None] - self._tips, axis=2)
+        rows = rows[to_tips.min(axis=1, initial=np.inf) > reach]
+        is_hot = self.cells.frozen.copy()
+        is_hot[points] = True
+        for row in rows[np.argsort(-largest[rows])]:
+            element, plane = points[row], efforts[row].argmax()
+            normal = self._planes.normals[plane]
+            hot = np.flatnonzero(is_hot & self.cut)
+            distance = np.linalg.norm(paths.centres[hot] - paths.centres[element], axis=1)
+            near = paths.segments[hot[distance < SHIELD * paths.sizes[element]]]
+            near = near[near["path"] > 0]
+            if is_like(near["normal"], normal).any() or (near["path"] > self._last_path()).any():
+                continue
+            paths.lay(element, plane, normal)
+            self.cut[:] = paths.cut
+            self._roots += 1
+            if self._roots == MOST_ROOTS:
+                return
+
+    def _last_path(self) -> int:
+        return int(self._laid["path"].max())
+
+    def settle(self, last: Committed, cracks: Array) -> None:
+        paths = self._paths
+        cut = np.flatnonzero(self.cut)
+        segments = paths.segments[cut]
+        paths.segments["started"][cut] = (segments["path"] > 0) & self._holds(segments, cracks[cut])
+        paths.drop_idle()
+        for tip, way in list(paths.tips()):
+            self._aim(tip, way, last.stress)
+        self._laid[:] = paths.segments
+        self.refresh()
+
+    def _aim(self, tip: np.void, way: int, stress: Floats) -> None:
+        paths, planes = self._paths, self._planes
+        size, (x, y) = paths.sizes[tip["next"][way]], tip["normal"]
+        centre = tip["exit"][way] + AHEAD * size * (2 * way - 1) * np.array([-y, x])
+        squares = np.sum((paths.centres - centre) ** 2, axis=1) / (SPREAD * size) ** 2
+        near = np.flatnonzero(squares < 9)
+        weight = np.exp(-squares[near]) * paths.sizes[near] ** 2
+        efforts = self._efforts((weight @ stress[near])[None])[0]
+        efforts[np.abs(planes.normals @ tip["normal"]) < np.cos(SHARPEST_TURN)] = -1
+        efforts[tip["plane"]] *= LOYALTY if planes.is_lattice else 1 + 1e-9
+        plane, ahead = int(efforts.argmax()), paths.ahead(tip, way)
+        if ahead is None or ahead["plane"] != plane:
+            paths.turn(tip, way, plane, planes.normals[plane])
+
+
+def _embedded(segments: Array) -> tuple[Floats, Floats]:
+    """The frames of the segments' cracks, and their elements' widths."""
+    normal, slope = segments["normal"], segments["slope"]
+    least = FLATTEST * np.linalg.norm(slope, axis=1)
+    width = 1 / np.maximum(np.sum(normal * slope, axis=1), least)
+    return jump_frames(normal, width[:, None] * slope), width
+
+
+def _least_energy(cracks: Array, stiffness: Floats) -> Floats:
+    """Per volume: with less, a crack would snap open even in an element that is held rigidly."""
+    sliding = cracks["beta"] * np.sqrt(1 + cracks["contrast"])
+    frames = cracks["frame"][:, :2, :4] / (sliding[:, None] ** np.arange(2))[:, :, None]
+    softest = np.linalg.eigvalsh(frames @ stiffness @ frames.swapaxes(1, 2))[:, 0]
+    return np.asarray(cracks["strength"] ** 2 / (2 * softest))
