@@ -1,13 +1,17 @@
 """Results on the plate."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 
 from eigenband.analysis.response import peak_step
+from eigenband.base.notation import Floats
 from eigenband.figures.style import DAMAGE_COLOURS, LINES, draw_elements, lettered, panels, plain
 from eigenband.homogenization.peaks import first_peak
 from eigenband.mesh.mesh import dataset_mesh
@@ -17,6 +21,11 @@ MEANS = "DNS by cell"
 MAPS = {
     "damage": (r"Damage $\omega$ in the matrix", DAMAGE_COLOURS),
     "plastic_strain": ("Equivalent plastic strain in the matrix", "YlGnBu"),
+}
+# What the automatic model's panels show instead, since its macro crack does the softening.
+CRACK_NOTES = {
+    "damage": "auto: where it has cracked, the share of the crack's energy spent",
+    "plastic_strain": "auto: a cell freezes at its peak, so its crack adds none",
 }
 
 
@@ -40,6 +49,34 @@ def plot_force(runs: Mapping[str, xr.Dataset]) -> Figure:
     return figure
 
 
+def _draw_means(axes: Axes, run: xr.Dataset, means: Floats, **style: Any) -> AxesImage:
+    """The means over the cells, on the scale and in the frame of `draw_elements`."""
+    width, height = dataset_mesh(run).nodes.max(axis=0)
+    image = axes.imshow(
+        means, origin="lower", extent=(0, width, 0, height), interpolation="nearest", **style
+    )
+    margin = 0.01 * width
+    axes.set(xlim=(-margin, width + margin), ylim=(-margin, height + margin))
+    axes.set_axis_off()
+    return image
+
+
+def plot_maps_at_peak(dns: xr.Dataset, run: xr.Dataset, name: str, cell_size: float) -> Figure:
+    """The cell means of the DNS at its peak, and of a run that ends at that displacement."""
+    figure, grid = panels(len(MAPS), 2, 4.4, width=5.2)
+    frames = {"DNS": (dns, peak_step(dns)), name: (run, int(run["frame"][-1]))}
+    for row, (field, (label, colours)) in enumerate(MAPS.items()):
+        maps = [cell_means(data, field, frame, cell_size) for data, frame in frames.values()]
+        scale = PowerNorm(0.5, 0, max(np.nanmax(maps), 1e-6))
+        for k, (title, (data, frame)) in enumerate(frames.items()):
+            image = _draw_means(grid[row, k], data, maps[k], cmap=colours, norm=scale)
+            displacement = float(data["displacement"][frame])
+            grid[row, k].set_title(lettered(2 * row + k, f"{title}: $u$ = {displacement:.3g}"))
+        label = label.replace(" in the", "\nin the") + " (square-root scale)"
+        figure.colorbar(image, ax=grid[row], shrink=0.9, label=label)
+    return figure
+
+
 def plot_maps(runs: Mapping[str, xr.Dataset], field: str, cell_size: float) -> Figure:
     """The field at each run's peak and end on one scale; the DNS also as means over its cells."""
     name, colours = MAPS[field]
@@ -57,18 +94,8 @@ def plot_maps(runs: Mapping[str, xr.Dataset], field: str, cell_size: float) -> F
         frames = {"peak": peak_step(run), "end": int(run["frame"][-1])}
         for row, (stage, frame) in enumerate(frames.items()):
             if title == MEANS:
-                width, height = mesh.nodes.max(axis=0)
                 means = cell_means(run, field, frame, cell_size)
-                axes[row, k].imshow(
-                    means,
-                    colours,
-                    scale,
-                    origin="lower",
-                    extent=(0, width, 0, height),
-                    interpolation="nearest",
-                )
-                axes[row, k].set(xlim=axes[row, 0].get_xlim(), ylim=axes[row, 0].get_ylim())
-                axes[row, k].set_axis_off()
+                _draw_means(axes[row, k], run, means, cmap=colours, norm=scale)
             else:
                 values = run[field].sel(frame=frame).values
                 fine = {"linewidths": 0, "antialiased": False} if title == "DNS" else {}
@@ -89,6 +116,6 @@ def plot_maps(runs: Mapping[str, xr.Dataset], field: str, cell_size: float) -> F
         shrink=0.6,
         aspect=40,
         extend=extend,
-        label=f"{name} (square-root scale)",
+        label=f"{name} (square-root scale)\n{CRACK_NOTES[field]}",
     )
     return figure

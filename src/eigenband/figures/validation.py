@@ -1,6 +1,7 @@
 """How far a model and the DNS can be trusted."""
 
 from collections.abc import Mapping
+from itertools import cycle
 
 import numpy as np
 import pandas as pd
@@ -101,16 +102,13 @@ def plot_refinement(runs: Mapping[tuple[str, str, float], xr.Dataset]) -> Figure
     return figure
 
 
-def plot_element_sizes(runs: Mapping[float, xr.Dataset]) -> Figure:
-    """The homogenized plate's force, by the width of its elements in cells."""
+def plot_element_sizes(runs: Mapping[tuple[str, float], xr.Dataset], dns: xr.Dataset) -> Figure:
+    """The plate's force by (mesh, the width of its elements in cells), and the DNS's."""
     figure, ((axes,),) = panels(1, 1, 3.2, width=4.6)
-    for k, (cells, run) in enumerate(runs.items()):
-        axes.plot(
-            run["displacement"],
-            run["force"],
-            DASHES[k],
-            label=f"Element width / cell size = {cells:g}",
-        )
+    axes.plot(dns["displacement"], dns["force"], label="DNS", **LINES["DNS"])
+    for ((mesh, cells), run), dashes in zip(runs.items(), cycle([*DASHES, "-."])):
+        label = f"{mesh.capitalize()} mesh, {cells:g} {'cell' if cells == 1 else 'cells'}"
+        axes.plot(run["displacement"], run["force"], dashes, label=label)
     axes.set_xlabel(f"Displacement of the quarter ({plain(run['displacement'].attrs['units'])})")
     axes.set(ylabel=f"Force per thickness ({plain(run['force'].attrs['units'])})", xlim=0, ylim=0)
     axes.legend()

@@ -82,18 +82,21 @@ def _grid(plate: Plate, cells: float) -> tuple[Floats, Ints, Floats]:
     return np.argwhere(np.ones(counts + 1)) * pitch, counts, pitch
 
 
-def homogenized_mesh(plate: Plate) -> Mesh:
-    """A quadratic element for each cell; one with five corners at the hole is split."""
-    nodes, counts, _ = _grid(plate, 1)
+def straight_mesh(plate: Plate, cells: float = 1) -> Mesh:
+    """Linear squares along the axes, about so many cells wide; any with five corners is split."""
+    nodes, counts, _ = _grid(plate, cells)
     elements = grid_elements(*(counts + 1))
-    grid = Mesh(nodes, elements, np.zeros(len(elements), int))
-    return make_quadratic(cut_hole(grid, plate.hole_radius), plate.hole_radius)
+    return cut_hole(Mesh(nodes, elements, np.zeros(len(elements), int)), plate.hole_radius)
+
+
+def homogenized_mesh(plate: Plate) -> Mesh:
+    """A quadratic element for each cell, as in the paper."""
+    return make_quadratic(straight_mesh(plate), plate.hole_radius)
 
 
 def diagonal_mesh(plate: Plate, cells: float = 1) -> Mesh:
     """Linear squares turned by 45 degrees, about so many cells from corner to corner.
 
-    A ductile plate fails in shear bands at that angle, and a crack band can only follow mesh lines.
     The squares on the plate's edges are halved.
     """
     nodes, counts, pitch = _grid(plate, cells)
@@ -107,3 +110,6 @@ def diagonal_mesh(plate: Plate, cells: float = 1) -> Mesh:
     elements = np.take_along_axis(elements, np.argsort(elements < 0, kind="stable"), axis=1)
     nodes = np.vstack([nodes, (np.argwhere(np.ones(counts)) + 0.5) * pitch])
     return cut_hole(Mesh(nodes, elements, np.zeros(len(elements), int)), plate.hole_radius)
+
+
+MESHES = {"straight": straight_mesh, "turned": diagonal_mesh}  # of the two-scale model

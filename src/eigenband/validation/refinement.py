@@ -39,8 +39,10 @@ def refinement_table(runs: Mapping[tuple[str, str, float], xr.Dataset]) -> pd.Da
     return table.assign(peak_change=changes["peak_stress"], work_change=changes["work"])
 
 
-def element_size_table(runs: Mapping[float, xr.Dataset]) -> pd.DataFrame:
-    """The plate by its elements' width in cells, each beside the least of all."""
+def element_size_table(
+    runs: Mapping[tuple[str, float], xr.Dataset], dns: xr.Dataset
+) -> pd.DataFrame:
+    """The plate by (mesh, its elements' width in cells), beside the least of all and the DNS."""
     table = pd.DataFrame(
         {
             "cells": cells,
@@ -51,9 +53,12 @@ def element_size_table(runs: Mapping[float, xr.Dataset]) -> pd.DataFrame:
             "work": plate_work(run),
             "dissipated": float(run["dissipated"][-1]),
         }
-        for cells, run in runs.items()
+        for (_, cells), run in runs.items()
     )
     return table.assign(
         peak_above_least=table["peak_force"] / table["peak_force"].min() - 1,
         dissipated_above_least=table["dissipated"] / table["dissipated"].min() - 1,
+        mesh=[mesh for mesh, _ in runs],
+        peak_error=table["peak_force"] / peak_force(dns) - 1,
+        dissipated_error=table["dissipated"] / float(dns["dissipated"][-1]) - 1,
     )
