@@ -79,6 +79,9 @@ def test_numbers_and_keys_as_typed(read, encoding):
             "validation: {variants: {dense: {fibre_fraction: 0.9}}}",
             "variants.dense: fibre_fraction",
         ),
+        ("plate: {variants: {odd: {width: 110}}}", "plate.variants.odd: width 110"),
+        ("plate: {variants: {weak: {fracture_energy: 0.1}}}", "variants.weak: .*admissible"),
+        ("claims: {plate_cells: 15}", "claims.plate_cells: .*multiple of 2"),
         ("part: {mesh: none.inp, boundary: {a: {x: 1}}}", "part: none.inp"),
         ("output: $(rm -r x)", "not usable"),
     ],
@@ -98,6 +101,17 @@ def test_a_whole_material_inherits_nothing(read):
         ]
         == EPOXY
     )
+
+
+def test_a_plate_variant_changes_only_its_own_keys(read):
+    variants = "{a: {width: 100, fibre_fraction: 0.3, brittle: true}, b: {hole_radius: 20}}"
+    study = read(f"plate: {{height: 150, variants: {variants}}}")
+    first, second = (plan.plate_study(study, name) for name in "ab")
+    expected = {"width": 100, "height": 150, "hole_radius": 12.5, "fibre_fraction": 0.3}
+    expected |= {"fracture_energy": 20, "brittle": True}
+    assert plan.plate_description(first) == pytest.approx(expected)
+    assert plan.materials(first)["matrix"] == BRITTLE
+    assert plan.same_model(study, second) and not plan.same_model(study, first)
 
 
 def test_likely_slips_are_doubted(read):

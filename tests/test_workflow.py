@@ -17,6 +17,7 @@ from commands import ROOT, SNAKEMAKE, TINY, call, planned
 
 import eigenband as eb
 from eigenband.ply.model import model_data
+from eigenband.study.project import init_study
 
 
 @pytest.fixture(scope="module")
@@ -75,6 +76,12 @@ def test_the_study_runs_the_default_model(study):
     assert "models/auto.nc" in call(study, *SNAKEMAKE, "-nf", "results/plate/auto.nc", *TINY)
     errors = pd.read_csv(study / "results/tables/plate_errors.csv")
     assert list(errors["speed_up"].notna()) == list(errors["ending"] == "force fell")
+    assert list(errors["speed_up_with_training"].notna()) == list(errors["speed_up"].notna())
+    dns, early = (
+        xr.load_dataset(study / f"results/plate/{name}.nc") for name in ("DNS", "F1-M8-to-peak")
+    )
+    at_peak = dns["displacement"].values[dns["force"].values.argmax()]
+    assert early["displacement"].values[-1] == pytest.approx(at_peak)
 
 
 def test_the_report_is_one_page(study):
@@ -88,9 +95,26 @@ def test_a_new_fracture_energy_keeps_meshes_and_tensors(study):
     assert not rules & {"mesh_cell", "mesh_plate", "compute_tensors", "compare_partitions"}
 
 
-@pytest.mark.parametrize("target", ["regenerate-paper-figures", "element-sizes", "validate"])
+@pytest.mark.parametrize("target", ["regenerate-paper-figures", "validate"])
 def test_other_targets_can_be_planned(study, target):
-    assert target in planned(study, target, "--configfile", "config/examples/six-cells.yaml")
+    rules = planned(study, target, "--configfile", "config/examples/six-cells.yaml")
+    assert target in rules
+    assert ("judge_constants" in rules) == (target == "regenerate-paper-figures")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "plates", "models"),
+    [(["element-sizes"], 7, 6), (["--config", "plate={variants: {own: {width: 100}}}"], 1, 1)],
+)
+def test_plates_are_the_shipped_ones_or_the_users(tmp_path, arguments, plates, models):
+    init_study(tmp_path)
+    (tmp_path / "config/plates.yaml").unlink()  # as in a study from before that file
+    output = call(tmp_path, *SNAKEMAKE, "-n", "plates", *arguments)
+    jobs = re.findall(r"^(?:local)?rule (\S+):", output, re.MULTILINE)
+    for rule in ("run_plate_dns", "run_plate_aeh", "run_plate_turned"):
+        assert jobs.count(rule) == plates
+    assert jobs.count("build_automatic") == models
+    assert ("results/paper/" in output) == ("element-sizes" in jobs) == (plates > 1)
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,8 @@ from pathlib import Path
 
 from eigenband.base.errors import InputError
 from eigenband.base.sources import PACKAGE
+from eigenband.paper.claims import BEST
+from eigenband.paper.plate_mesh import MESHES
 from eigenband.reduction.uniform.sectors import SCHEMES
 from eigenband.reduction.trained.training_set import AUTOMATIC
 from eigenband.study import plan
@@ -27,11 +29,11 @@ def config_layer(name):
 
 
 def load_studies():
-    """The default study, and the paper's beneath it. The command line has the last word in both."""
+    """The default study, and the layers of the paper's and of the plates'. The command line has the last word, unless it leaves the plates to plates.yaml."""
     base = config_layer("config.yaml")
     given = [*map(read_layer, workflow.overwrite_configfiles or []), ("--config", workflow.config_settings.config)]
     study = load_study([base, *given])
-    return study, [base, config_layer("paper.yaml"), *given]
+    return study, [base, config_layer("paper.yaml"), *given], [base, *given, config_layer("plates.yaml")]
 
 
 def checked(function, *arguments):
@@ -42,8 +44,9 @@ def checked(function, *arguments):
         sys.exit(f"Config error: {error}")
 
 
-STUDY, PAPER_LAYERS = checked(load_studies)
+STUDY, PAPER_LAYERS, PLATES_LAYERS = checked(load_studies)
 OUT, PAPER = STUDY.output, f"{STUDY.output}/paper"
+PLATES = f"{OUT}/plates"
 STUDIES = {OUT: STUDY}
 MODELS = [*SCHEMES, AUTOMATIC]
 
@@ -58,7 +61,7 @@ onstart:
 
 
 wildcard_constraints:
-    out=f"{re.escape(OUT)}(?:/paper)?(?:/seeds/[0-9]+|/variants/[^/]+)?",
+    out=f"{re.escape(OUT)}(?:/paper)?(?:/seeds/[0-9]+|/variants/[^/]+|/plates/[^/]+)?",
     behaviour="brittle|plastic",
     case="|".join(plan.CASES),
     scheme="|".join(SCHEMES),
@@ -67,16 +70,26 @@ wildcard_constraints:
 
 
 def study(out):
-    """The config of a results folder. The paper's is checked only when it is asked for."""
+    """The config of a results folder. The paper's and the plates' are checked only when they are asked for."""
     if out not in STUDIES:
         parent, _, name = out.rpartition("/")
         if out == PAPER:
             STUDIES[out] = checked(load_study, PAPER_LAYERS)
+        elif out == PLATES:
+            STUDIES[out] = STUDY if STUDY.plate.variants else checked(load_study, PLATES_LAYERS)
+        elif parent == PLATES:
+            STUDIES[out] = plan.plate_study(study(PLATES), name)
         elif parent.endswith("/seeds"):
             STUDIES[out] = plan.seed_study(study(parent.removesuffix("/seeds")), int(name))
         else:
             STUDIES[out] = plan.variant_study(study(parent.removesuffix("/variants")), name)
     return STUDIES[out]
+
+
+def plate_folders():
+    """The results folder of each plate to judge. The paper's joins those of plates.yaml alone."""
+    paper = {} if STUDY.plate.variants else {"paper's": PAPER}
+    return paper | {name: f"{PLATES}/{name}" for name in study(PLATES).plate.variants}
 
 
 def setting(function):

@@ -1,6 +1,7 @@
 CELL_FIGURES = ["two_scales", "crack_band", "partition_layouts", "partition_selection", "influence_fields", "failure_paths", "crack_paths", "partition_laws", *(f"cell_{case}" for case in plan.CASES)]
-PLATE_FIGURES = ["plate_model", "plate_damage", "plate_plastic_strain", "plate_force", "plate_micro_fields"]
+PLATE_FIGURES = ["plate_model", "plate_damage", "plate_plastic_strain", "plate_at_peak", "plate_force", "plate_micro_fields"]
 PLATE_RUNS = ["DNS", *MODELS]
+EARLY_PLATE = f"{{out}}/plate/{BEST}-to-peak.nc"
 
 
 def figure_files(name, category, caption=None):
@@ -65,11 +66,13 @@ rule plot_cell_response:
 
 rule plot_plate:
     input:
-        expand("{{out}}/plate/{run}.nc", run=PLATE_RUNS),
+        runs=expand("{{out}}/plate/{run}.nc", run=PLATE_RUNS),
+        early=EARLY_PLATE,
     output:
         model=figure_files("plate_model", "5 Plate"),
         damage=figure_files("plate_damage", "5 Plate"),
         plastic_strain=figure_files("plate_plastic_strain", "5 Plate"),
+        at_peak=figure_files("plate_at_peak", "5 Plate"),
         force=figure_files("plate_force", "5 Plate"),
     log:
         "{out}/logs/plot_plate.log",

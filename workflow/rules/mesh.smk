@@ -16,6 +16,7 @@ rule mesh_plate:
     output:
         resolved="{out}/meshes/plate_resolved.nc",
         homogenized="{out}/meshes/plate_homogenized.nc",
+        straight="{out}/meshes/plate_straight.nc",
         diagonal="{out}/meshes/plate_diagonal.nc",
     log:
         "{out}/logs/mesh_plate.log",

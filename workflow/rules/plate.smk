@@ -19,6 +19,14 @@ def resolved_memory(wildcards):
     )
 
 
+def plate_model(out):
+    """The automatic model of a plate. Variants take that of the first study with their cell."""
+    if out.rpartition("/")[0] == PLATES:
+        studies = [OUT] * bool(STUDY.plate.variants) + list(plate_folders().values())
+        out = next(other for other in studies if plan.same_model(study(other), study(out)))
+    return automatic_file(out)
+
+
 rule run_plate_dns:
     input:
         mesh="{out}/meshes/plate_resolved.nc",
@@ -47,8 +55,8 @@ rule run_plate_dns:
 rule run_plate_aeh:
     """The paper's schemes run as in the paper: an element for each cell, and none of them scaled."""
     input:
-        mesh=lambda w: f"{w.out}/meshes/plate_{'homogenized' if w.model in SCHEMES else 'diagonal'}.nc",
-        model=lambda w: model_file(w.out, w.model),
+        mesh=lambda w: f"{w.out}/meshes/plate_{'homogenized' if w.model in SCHEMES else 'straight'}.nc",
+        model=lambda w: model_file(w.out, w.model) if w.model in SCHEMES else plate_model(w.out),
         dns="{out}/plate/DNS.nc",
         kernels=KERNELS["reduced"],
     output:
@@ -64,11 +72,52 @@ rule run_plate_aeh:
         checkpoint_seconds=setting(lambda s: round(s.plate.checkpoint_seconds)),
     params:
         options=lambda w: {"scale_softening": w.model not in SCHEMES},
+        to_peak=False,
         loading=setting(plan.plate_loading),
         units=UNITS,
         code=code("run_plate_aeh"),
     script:
         "../scripts/run_plate_aeh.py"
+
+
+use rule run_plate_aeh as run_plate_turned with:
+    input:
+        mesh="{out}/meshes/plate_diagonal.nc",
+        model=lambda w: plate_model(w.out),
+        dns="{out}/plate/DNS.nc",
+        kernels=KERNELS["reduced"],
+    output:
+        "{out}/plate/auto-turned.nc",
+    log:
+        "{out}/logs/run_plate/auto-turned.log",
+    benchmark:
+        "{out}/benchmarks/run_plate/auto-turned.tsv"
+    params:
+        options={"scale_softening": True},
+        to_peak=False,
+        loading=setting(plan.plate_loading),
+        units=UNITS,
+        code=code("run_plate_aeh"),
+
+
+use rule run_plate_aeh as run_plate_to_peak with:
+    input:
+        mesh="{out}/meshes/plate_homogenized.nc",
+        model=lambda w: model_file(w.out, w.scheme),
+        dns="{out}/plate/DNS.nc",
+        kernels=KERNELS["reduced"],
+    output:
+        "{out}/plate/{scheme}-to-peak.nc",
+    log:
+        "{out}/logs/run_plate/{scheme}-to-peak.log",
+    benchmark:
+        "{out}/benchmarks/run_plate/{scheme}-to-peak.tsv"
+    params:
+        options={"scale_softening": False},
+        to_peak=True,
+        loading=setting(plan.plate_loading),
+        units=UNITS,
+        code=code("run_plate_aeh"),
 
 
 rule recover_micro_fields:

@@ -1,5 +1,6 @@
-CELL_TABLES = ["ply_constants", "partition_selection", "crack_bands", "cell_comparison"]
+CELL_TABLES = ["ply_constants", "partition_selection", "crack_bands", "cell_comparison", "size_independence"]
 BAND_MODELS = [(case, model) for case in plan.CASES for model in (SCHEMES if case == "no-crack-band" else MODELS)]
+SIZE_MODELS = {(plan.CASES[case], scheme): f"{{out}}/models/{case}/{scheme}.nc" for case in ("crack-band", "plasticity") for scheme in SCHEMES}
 PLATE_TABLES = ["plate_comparison", "plate_errors", "claims"]
 
 
@@ -31,12 +32,16 @@ rule tabulate_cell:
     input:
         runs=lambda w: cell_runs(w.out, plan.CASES).values(),
         models=lambda w: [model_file(w.out, model) for model in MODELS],
+        banded=SIZE_MODELS.values(),
+        kernels=KERNELS["reduced"],
     output:
-        table_files("cell_comparison"),
+        comparison=table_files("cell_comparison"),
+        sizes=table_files("size_independence"),
     log:
         "{out}/logs/tabulate_cell.log",
     params:
         labels=lambda w: list(cell_runs(w.out, plan.CASES)),
+        banded=list(SIZE_MODELS),
         code=code("tabulate_cell"),
     script:
         "../scripts/tabulate_cell.py"
@@ -47,6 +52,8 @@ rule tabulate_plate:
         runs=expand("{{out}}/plate/{run}.nc", run=PLATE_RUNS),
         models=lambda w: [model_file(w.out, model) for model in MODELS],
         cell="{out}/tables/cell_comparison.csv",
+        sizes="{out}/tables/size_independence.csv",
+        early=EARLY_PLATE,
     output:
         comparison=table_files("plate_comparison"),
         errors=table_files("plate_errors"),

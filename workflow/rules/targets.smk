@@ -64,6 +64,18 @@ def element_size_results(wildcards):
     return results(PAPER, ["element_sizes"], ["element_sizes"])
 
 
+def claims_range_results(wildcards):
+    require_paper(PAPER)
+    return results(PAPER, tables=["claims_range", "claims_range_summary"])
+
+
+def plates_results(wildcards):
+    if not STUDY.plate.variants:
+        require_paper(PAPER)
+    configs = [f"{out}/config.yaml" for out in plate_folders().values()]
+    return results(OUT, ["plates"], ["plates"]) + configs
+
+
 rule cell:
     """The paper's cell study."""
     input:
@@ -74,6 +86,12 @@ rule plate:
     """The open-hole plate, resolved and homogenized."""
     input:
         lambda wildcards: plate_results(OUT),
+
+
+rule plates:
+    """The two-scale model against the DNS: on plate.variants, or else on the paper's plate and six others."""
+    input:
+        plates_results,
 
 
 rule ply:
@@ -115,7 +133,7 @@ rule:
 
 
 rule:
-    """The paper's plate with the automatic model, on elements of 0.5, 1 and 2 cells."""
+    """The paper's plate with the automatic model, on elements of 0.5, 1 and 2 cells and on a turned mesh."""
     name:
         "element-sizes"
     input:
@@ -123,8 +141,16 @@ rule:
 
 
 rule:
+    """The paper's claims over a range of the matrix's constants, on a small plate."""
+    name:
+        "claims-range"
+    input:
+        claims_range_results,
+
+
+rule:
     """Every figure and table of the paper, at the paper's size."""
     name:
         "regenerate-paper-figures"
     input:
-        lambda wildcards: cell_results(PAPER) + plate_results(PAPER),
+        lambda wildcards: cell_results(PAPER) + plate_results(PAPER) + claims_range_results(wildcards),

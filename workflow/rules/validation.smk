@@ -234,9 +234,11 @@ rule run_element_size:
         model="{out}/models/auto.nc",
         kernels=KERNELS["reduced"],
     output:
-        "{out}/validation/plate/{cells,[0-9.]+}.nc",
+        "{out}/validation/plate/{mesh}-{cells,[0-9.]+}.nc",
     log:
-        "{out}/logs/run_element_size/{cells}.log",
+        "{out}/logs/run_element_size/{mesh}-{cells}.log",
+    wildcard_constraints:
+        mesh="|".join(MESHES),
     threads: PLATE_THREADS
     resources:
         mem_mb=3000,
@@ -252,14 +254,15 @@ rule run_element_size:
 
 rule report_element_sizes:
     input:
-        expand("{{out}}/validation/plate/{cells}.nc", cells=plan.ELEMENT_CELLS),
+        runs=[f"{{out}}/validation/plate/{mesh}-{cells}.nc" for mesh, cells in plan.ELEMENT_MESHES],
+        dns="{out}/plate/DNS.nc",
     output:
         table=table_files("element_sizes"),
         figure=figure_files("element_sizes", "7 Validation"),
     log:
         "{out}/logs/report_element_sizes.log",
     params:
-        labels=plan.ELEMENT_CELLS,
+        labels=plan.ELEMENT_MESHES,
         code=code("report_element_sizes"),
     script:
         "../scripts/report_element_sizes.py"

@@ -6,6 +6,7 @@ from eigenband.io.writing import write_table
 from eigenband.validation.refinement import element_size_table
 
 with running(snakemake) as job, journal_style():
-    runs = job.load_keyed(job.input, "plate run")
-    write_table(element_size_table(runs), job.output.table)
-    save_figure(plot_element_sizes(runs), job.output.figure)
+    runs = job.load_keyed(job.input.runs, "plate run")
+    dns = job.load(job.input.dns, "plate run")
+    write_table(element_size_table(runs, dns), job.output.table)
+    save_figure(plot_element_sizes(runs, dns), job.output.figure)

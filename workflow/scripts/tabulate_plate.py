@@ -14,7 +14,7 @@ with running(snakemake) as job:
     offline = {name: model.attrs["offline_s"] for name, model in models.items()}
     cell = pd.read_csv(job.input.cell, converters={"load": str})
     write_table(plate_comparison(runs, offline), job.output.comparison)
-    write_table(plate_errors(runs), job.output.errors)
-    write_table(
-        claims_table(cell, residual_table(models), runs, job.params.cell_size), job.output.claims
-    )
+    write_table(plate_errors(runs, offline), job.output.errors)
+    sizes, early = pd.read_csv(job.input.sizes), job.load(job.input.early, "plate run")
+    claims = claims_table(cell, residual_table(models), sizes, runs, early, job.params.cell_size)
+    write_table(claims, job.output.claims)

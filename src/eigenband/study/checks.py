@@ -93,6 +93,9 @@ def check_study(study: Study) -> None:
     for name in study.validation.variants:
         with blame("validation", "variants", name):
             check_study(plan.variant_study(study, name))
+    for name in study.plate.variants:
+        with blame("plate", "variants", name):
+            _check_plate_variant(study, name)
 
 
 def doubts(study: Study) -> list[str]:
@@ -177,6 +180,7 @@ def _check_datasheet(study: Study) -> None:
     others = {
         ("paper_study",): study.paper_study,
         ("validation", "variants"): study.validation.variants,
+        ("plate", "variants"): study.plate.variants,
         ("validation", "refinement"): study.validation.refinement,
     }
     for place, is_asked in others.items():
@@ -205,6 +209,16 @@ def _check_paper(study: Study) -> None:
             cell = Cell(mesh, plan.materials(study, behaviour))
             _check_partitions(study, cell)
             _check_elements(study, cell)
+
+
+def _check_plate_variant(study: Study, name: str) -> None:
+    if study.cell.kind != "square":
+        raise InputError("a resolved plate repeats a square cell; use one, or remove this.")
+    variant = plan.plate_study(study, name)
+    check_study(variant)
+    tile = square_mesh(**plan.plate_cell(variant))
+    check_resolved_size(plan.plate_geometry(variant), tile)
+    _check_elements(variant, Cell(tile, plan.materials(variant)))
 
 
 def _check_partitions(study: Study, cell: Cell) -> None:

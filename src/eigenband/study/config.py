@@ -63,6 +63,22 @@ class Stepping(Section):
         return self.model_dump(include={"end_force", "step_scale", "max_steps"})
 
 
+class Variant(Section):
+    """What sets another cell apart from the study's."""
+
+    fibre_fraction: Annotated[Number, Field(gt=0, lt=1)] | None = None
+    fracture_energy: Positive | None = None
+
+
+class PlateVariant(Variant):
+    """What sets another plate apart from the study's. A `brittle` one has no plasticity."""
+
+    width: Positive | None = None
+    height: Positive | None = None
+    hole_radius: Positive | None = None
+    brittle: bool = False
+
+
 class PlateSettings(Stepping):
     """The open-hole plate."""
 
@@ -72,6 +88,9 @@ class PlateSettings(Stepping):
     mesh_size: Positive | None = None
     max_strain: Annotated[Number, Field(gt=0, lt=1)] = 0.03
     micro_point: tuple[Number, Number] | None = None
+    variants: Annotated[
+        dict[Name, PlateVariant], BeforeValidator(_without_nulls), Field(max_length=20)
+    ] = {}
 
 
 def _angles(value: Any) -> Any:
@@ -147,11 +166,22 @@ class ModelSettings(Section):
     seed: Seed = 0
 
 
-class Variant(Section):
-    """What sets another cell apart from the study's."""
+Factors = Annotated[
+    list[Annotated[Number, Field(ge=0.1, le=10)]], Listed, Field(min_length=1, max_length=5)
+]
 
-    fibre_fraction: Annotated[Number, Field(gt=0, lt=1)] | None = None
-    fracture_energy: Positive | None = None
+
+class ClaimSettings(Section):
+    """The range over which the paper's claims are judged, as factors on the matrix's constants.
+
+    With the default matrix they span epoxies: a yield stress of 35 to 70 MPa, an elastic strength
+    of 48 to 120 MPa, and a fracture energy up to that of a typical resin at the cell's scale.
+    """
+
+    yield_factors: Factors = [0.7, 1.4]
+    damage_strain_factors: Factors = [0.6, 1.5]
+    fracture_energy_factors: Factors = [1.0, 4.5]
+    plate_cells: Annotated[Whole, Field(ge=4, le=200, multiple_of=2)] = 16
 
 
 class ValidationSettings(Section):
@@ -214,6 +244,7 @@ class Study(Section):
     }
     steps: Annotated[Whole, Field(ge=2, le=100_000)] = 280
     plate: PlateSettings = PlateSettings()
+    claims: ClaimSettings = ClaimSettings()
 
     @property
     def follows_paper(self) -> bool:

@@ -1,6 +1,8 @@
 """What a config asks of each stage."""
 
+import math
 from dataclasses import asdict
+from itertools import product
 from typing import Any
 
 from eigenband.analysis.part import part_bytes
@@ -9,7 +11,7 @@ from eigenband.coupons.table import CouponTest
 from eigenband.materials.material import Material, without_damage, without_plasticity
 from eigenband.materials.units import in_units
 from eigenband.paper.plate_mesh import Plate
-from eigenband.study.config import Study
+from eigenband.study.config import Study, Variant
 from eigenband.study.constituents import MaterialSettings
 from eigenband.study.fields import spelling
 from eigenband.study.geometry import CellSettings, mesh_digest
@@ -24,7 +26,8 @@ BEHAVIOURS = {
     "elastic": [without_plasticity, without_damage],
 }
 REFINEMENTS = {"own": 1.0, "half": 0.5, "quarter": 0.25}  # factors on the mesh size
-ELEMENT_CELLS = [0.5, 1, 2]  # the widths of the plate's elements that are compared
+# The plate's meshes that are compared, with the widths of their elements in cells.
+ELEMENT_MESHES = [("straight", 0.5), ("straight", 1), ("straight", 2), ("turned", 1)]
 DEFAULT_PLATE_CELLS = 20
 
 
@@ -79,17 +82,46 @@ def seed_study(study: Study, seed: int) -> Study:
     return study.model_copy(update={"cell": study.cell.model_copy(update={"seeds": [seed]})})
 
 
-def variant_study(study: Study, name: str) -> Study:
-    """The study of one of the other cells to validate. A square cell keeps its size."""
-    variant, values = study.validation.variants[name], study.model_dump()
+def _varied(study: Study, variant: Variant) -> dict[str, Any]:
+    """The config of another cell, with nothing to run on it. A square cell keeps its size."""
+    values = study.model_dump()
     if variant.fibre_fraction:
         values["cell"]["fibre_fraction"] = variant.fibre_fraction
         if study.cell.kind == "square":
             values["cell"] |= {"size": cell_size(study), "fibre_diameter": None}
     if variant.fracture_energy:
         values["matrix"]["fracture_energy"] = variant.fracture_energy
-    values["validation"] |= {"variants": {}, "paths": study.validation.variant_paths}
-    return Study.model_validate(values | {"paper_study": False, "part": None, "coupons": None})
+    values["validation"]["variants"] = {}
+    values["plate"]["variants"] = {}
+    return values | {"paper_study": False, "part": None, "coupons": None}
+
+
+def variant_study(study: Study, name: str) -> Study:
+    """The study of one of the other cells to validate."""
+    values = _varied(study, study.validation.variants[name])
+    values["validation"]["paths"] = study.validation.variant_paths
+    return Study.model_validate(values)
+
+
+def plate_study(study: Study, name: str) -> Study:
+    """The study of one of `plate.variants`."""
+    variant = study.plate.variants[name]
+    values = _varied(study, variant)
+    sizes = variant.model_dump(include={"width", "height", "hole_radius"}, exclude_none=True)
+    values["plate"] |= sizes | {"micro_point": None}
+    if variant.brittle:
+        matrix = constituents(Study.model_validate(values))["matrix"].build(study.units)
+        constants = asdict(without_plasticity(matrix))
+        values["matrix"] = {key: value for key, value in constants.items() if value is not None}
+    return Study.model_validate(values)
+
+
+def same_model(study: Study, other: Study) -> bool:
+    """Whether the two would train the same automatic model."""
+    first, second = (
+        (s.cell.recipe(), materials(s), s.model, s.datasheet, s.units) for s in (study, other)
+    )
+    return first == second
 
 
 def refined_cell(study: Study, level: str) -> CellSettings:
@@ -165,6 +197,33 @@ def plate_loading(study: Study) -> dict[str, Any]:
     """The arguments of `Loading`."""
     limit = study.plate.max_strain * plate_geometry(study).height / 2
     return study.plate.loading() | {"max_displacement": limit}
+
+
+def plate_description(study: Study) -> dict[str, Any]:
+    """What tells one plate from another in a table."""
+    plate, cell, matrix = plate_geometry(study), study.cell.square(), materials(study)["matrix"]
+    return {
+        "width": plate.width,
+        "height": plate.height,
+        "hole_radius": plate.hole_radius,
+        "fibre_fraction": math.pi / 4 * (cell["fibre_diameter"] / cell["size"]) ** 2,
+        "fracture_energy": matrix.fracture_energy,
+        "brittle": matrix.yield_stress is None,
+    }
+
+
+def claim_factors(study: Study) -> dict[str, tuple[float, float, float]]:
+    """The study's own constants and every combination of the factors, by their files' stem."""
+    given = study.claims
+    lists = given.yield_factors, given.damage_strain_factors, given.fracture_energy_factors
+    return {"y{:g}-d{:g}-g{:g}".format(*f): f for f in [(1.0, 1.0, 1.0), *product(*lists)]}
+
+
+def claims_study(study: Study) -> Study:
+    """The study with the small plate on which the range is judged, in the paper's proportions."""
+    width = study.claims.plate_cells * cell_size(study)
+    sizes = {"width": width, "height": None, "hole_radius": None}
+    return study.model_copy(update={"plate": study.plate.model_copy(update=sizes)})
 
 
 def micro_point(study: Study) -> tuple[float, float]:
