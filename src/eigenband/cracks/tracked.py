@@ -25,7 +25,7 @@ from eigenband.cracks.planes import (
     sliding_share,
     started_cracks,
 )
-from eigenband.cracks.points import Committed
+from eigenband.cracks.points import Committed, Start
 from eigenband.cracks.toughness import mixed_toughness
 from eigenband.cracks.weak_planes import tractions, weak_planes
 from eigenband.mesh.widths import largest_width
@@ -40,6 +40,11 @@ LOYALTY = 1.15  # a lattice's crack leaves its row for one that is loaded this m
 FLATTEST = 0.3  # the least cosine between slope and normal; an obtuse triangle can have none
 SECANTS = 4
 COMP = 1
+PRE = 1
+RES = 1.0
+ZONE = 60
+BRITTLEST = (0.2, 0.2)
+BEF = 1.1
 
 
 class TrackedOnset(CellOnset):
@@ -59,6 +64,7 @@ class TrackedOnset(CellOnset):
         self._laid = paths.segments.copy()  # as the last step left them
         self._spent = np.zeros(len(self._laid))  # per volume, by the cell up to its peak
         self._roots = 0
+        self._alive: list[int] = []  # the paths that can grow
         self.cut = np.zeros(len(self._laid), bool)
         self.history |= {"paths": self._laid, "spent": self._spent}
 
@@ -71,9 +77,7 @@ class TrackedOnset(CellOnset):
         self._paths.segments[:] = self._laid
         self._roots = 0
         self.cut[:] = self._paths.cut
-        self._tips = np.array([tip["exit"][way] for tip, way in self._paths.tips()]).reshape(-1, 2)
-
-    _tips = np.empty((0, 2))
+        self._alive = [tip["path"] for tip, _ in self._paths.tips()]
 
     def _efforts(self, stress: Floats) -> Floats:
         return self._planes.effort(tractions(self._planes.angle, stress))
@@ -93,9 +97,10 @@ class TrackedOnset(CellOnset):
             return rows, np.empty(0, CRACK)
         segments = segments[rows, crossing]
         frames, width = _embedded(segments)
+        share = self._resolved_share(segments, width)
 
         def excess(stress: Floats) -> Floats:
-            traction = np.einsum("pci,pi->pc", frames[:, :2, :4], stress)
+            traction = np.einsum("pci,pi->pc", frames[:, :2, :4], stress) / share
             return self._planes.effort(traction, segments["plane"]) - self._reserve[points[rows]]
 
         before, stress = before[rows], stress[rows]
@@ -111,27 +116,46 @@ class TrackedOnset(CellOnset):
                 stress - onset
             )
         rows = rows[starting]
-        return rows, self._cracks(
-            points[rows], segments[starting], frames[starting], width[starting], onset[starting]
-        )
+        return rows, self._cracks(points[rows], segments[starting], onset[starting])
+
+    def _resolved_share(self, segments: Array, width: Floats) -> Floats:
+        """The share of the strengths in opening and sliding with which a crack runs smoothly."""
+        planes, plane = self._planes, segments["plane"]
+        if planes.energy is None:
+            return np.ones((len(plane), 2))
+        frames = plane_frames(planes.angle[plane])[:, :2, :4]
+        moduli = np.einsum("pci,ij,pcj->pc", frames, self.stiffness, frames)
+        strengths = np.column_stack([planes.opening, planes.sliding])[plane]
+        stored = width[:, None] * strengths**2 / (2 * moduli * planes.energy[plane])
+        share = np.sqrt(np.minimum(np.array(BRITTLEST) / stored, 1))
+        return np.asarray(np.where(segments["rank"][:, None] == 0, 1, share))
+
+    def foresee(self, last: Committed, step: Floats) -> Start:
+        if self._planes.energy is None or not PRE:
+            return super().foresee(last, step)
+        points = np.flatnonzero(self.cut & ~self.cells.frozen)
+        self._reserve[points] = RES
+        self._spent[points] = last.work[points] - self.elastic_energy(last.stress[points])
+        return Start(points, last.strain[points], np.zeros(len(points), CRACK))
 
     def _holds(self, segments: Array, cracks: Array) -> Array:
         """Which segments have their crack among these."""
         same = cracks["angle"][:, None] == self._planes.angle[segments["plane"]][:, :, None]
         return np.asarray((same & (cracks["mode"] == MATRIX)[:, None]).any(axis=2))
 
-    def _cracks(
-        self, points: Ints, segments: Array, frames: Floats, width: Floats, stress: Floats
-    ) -> Array:
+    def _cracks(self, points: Ints, segments: Array, stress: Floats) -> Array:
         planes, plane = self._planes, segments["plane"]
+        frames, width = _embedded(segments)
+        share = self._resolved_share(segments, width)
         angle, beta = planes.angle[plane], planes.sliding[plane] / planes.opening[plane]
+        beta = beta * share[:, 1] / share[:, 0]
         cracks = started_cracks(frames, stress, beta, FRICTION)
         if planes.energy is None:
             sliding = sliding_share(started_cracks(plane_frames(angle), stress, beta, FRICTION))
             energy = mixed_toughness(self._model, sliding) / width
             left = energy - (1 - sliding) ** 2 * self._spent[points]
         else:
-            whole = planes.energy[plane].T / width
+            whole = BEF * planes.energy[plane].T / width
             opening, sliding = np.maximum(whole - COMP * self._spent[points], 0.5 * whole)
             cracks["contrast"] = opening / sliding - 1
             energy, left = whole[0], opening
@@ -152,9 +176,6 @@ class TrackedOnset(CellOnset):
         efforts = self._efforts(stress) / self._reserve[points, None]
         largest = efforts.max(axis=1, initial=0)
         rows = np.flatnonzero(largest > 1)
-        reach = SHIELD * paths.sizes[points[rows]]
-        to_tips = np.linalg.norm(paths.centres[points[rows], None] - self._tips, axis=2)
-        rows = rows[to_tips.min(axis=1, initial=np.inf) > reach]
         is_hot = self.cells.frozen.copy()
         is_hot[points] = True
         for row in rows[np.argsort(-largest[rows])]:
@@ -162,9 +183,10 @@ class TrackedOnset(CellOnset):
             normal = self._planes.normals[plane]
             hot = np.flatnonzero(is_hot & self.cut)
             distance = np.linalg.norm(paths.centres[hot] - paths.centres[element], axis=1)
-            near = paths.segments[hot[distance < SHIELD * paths.sizes[element]]]
+            near = paths.segments[hot[distance < max(SHIELD * paths.sizes[element], ZONE)]]
             near = near[near["path"] > 0]
-            if is_like(near["normal"], normal).any() or (near["path"] > self._last_path()).any():
+            is_alive = (near["path"] > self._last_path()) | np.isin(near["path"], self._alive)
+            if (is_like(near["normal"], normal) | is_alive).any():
                 continue
             paths.lay(element, plane, normal)
             self.cut[:] = paths.cut

@@ -56,17 +56,25 @@ def _strip_planes(model: ReducedModel) -> WeakPlanes:
     opening = normal[:, 0]
     # The ellipse goes through the run that opens, and the one that slides most.
     sliding = shear[:, -1] / np.sqrt(1 - np.minimum(normal[:, -1] / opening, 0.9) ** 2)
-    slid = (shear / sliding[:, None]) ** 2
-    share = slid / (slid + (normal / opening[:, None]) ** 2)
-    # A crack's energy is linear in that share. The fit is to the strips' relative errors.
-    mixes = np.stack([1 - share, share], axis=-1) / data["strip_energy"].values[..., None]
-    energy = np.linalg.pinv(mixes).sum(axis=-1)
-    energy = energy.clip(0.5 * data["strip_energy"].values.min(axis=1, keepdims=True))
+    energy = _mode_energies(data["strip_energy"].values, data["jump"].values, sliding / opening)
     angle = data["strip_angle"].values
     rows = np.arange(len(angle))
     if len(angle) == 1:
         angle, rows = ANGLES, np.zeros(len(ANGLES), int)
     return WeakPlanes(angle, opening[rows], sliding[rows], 0.0, energy[rows])
+
+
+def _mode_energies(strips: Floats, jumps: Floats, beta: Floats) -> Floats:
+    """Those in opening and sliding with which the cohesive law has the least relative errors.
+
+    Its energy is linear in the share of sliding in its effective opening, which depends on them.
+    """
+    energy = strips[:, [0, -1]]
+    for _ in range(10):
+        slid = np.outer(beta * energy[:, 0] / energy[:, 1], np.tan(np.radians(jumps))) ** 2
+        mixes = np.stack([np.ones_like(slid), slid], axis=-1) / ((1 + slid) * strips)[..., None]
+        energy = np.linalg.pinv(mixes).sum(axis=-1).clip(0.5 * strips.min(axis=1, keepdims=True))
+    return np.asarray(energy)
 
 
 def weak_planes(model: ReducedModel) -> WeakPlanes:
