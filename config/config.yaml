@@ -20,8 +20,9 @@ matrix:
   damage_strain: 0.023880597014925373  # strength over E, 80 / 3350
   fracture_energy: 20  # assumed, and scaled with the cell: see docs/theory.md
 
+# The automatic model chooses its number of partitions unless you give model.partitions.
 model:
-  partitions: 32  # the most that the automatic model may have
+  seed: 0
 
 loads:
   uniaxial: {strain: {11: 0.07}}

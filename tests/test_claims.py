@@ -135,7 +135,7 @@ def test_the_table_of_plates():
 
 @pytest.mark.parametrize("cells", [0.5, 2])
 def test_the_meshes_have_their_squares_and_their_hole(cells):
-    for name, area in {"straight": cells**2, "turned": cells**2 / 2}.items():
-        areas = MESHES[name](PLATE, cells).areas
-        assert np.median(areas) == pytest.approx(area) and areas.min() > 0
+    for mesh in MESHES.values():
+        areas = mesh(PLATE, cells).areas
+        assert np.median(areas) == pytest.approx(cells**2 / 2, rel=0.03) and areas.min() > 0
         assert 40**2 - areas.sum() == pytest.approx(np.pi * 8**2 / 4, rel=0.02)

@@ -111,7 +111,7 @@ def test_plates_are_the_shipped_ones_or_the_users(tmp_path, arguments, plates, m
     (tmp_path / "config/plates.yaml").unlink()  # as in a study from before that file
     output = call(tmp_path, *SNAKEMAKE, "-n", "plates", *arguments)
     jobs = re.findall(r"^(?:local)?rule (\S+):", output, re.MULTILINE)
-    for rule in ("run_plate_dns", "run_plate_aeh", "run_plate_turned"):
+    for rule in ("run_plate_dns", "run_plate_aeh", "run_plate_straight"):
         assert jobs.count(rule) == plates
     assert jobs.count("build_automatic") == models
     assert ("results/paper/" in output) == ("element-sizes" in jobs) == (plates > 1)

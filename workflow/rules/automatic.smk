@@ -35,7 +35,7 @@ rule build_automatic:
         mem_mb=training_memory,
         runtime=120,
     params:
-        model=setting(lambda s: s.model.model_dump()),
+        model=setting(lambda s: s.model.model_dump(exclude_none=True)),
         datasheet=setting(plan.datasheet),
         phases=phases(lambda w: w.variety[1:] or "plastic"),
         units=UNITS,

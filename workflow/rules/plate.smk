@@ -55,7 +55,7 @@ rule run_plate_dns:
 rule run_plate_aeh:
     """The paper's schemes run as in the paper: an element for each cell, and none of them scaled."""
     input:
-        mesh=lambda w: f"{w.out}/meshes/plate_{'homogenized' if w.model in SCHEMES else 'straight'}.nc",
+        mesh=lambda w: f"{w.out}/meshes/plate_{'homogenized' if w.model in SCHEMES else 'diagonal'}.nc",
         model=lambda w: model_file(w.out, w.model) if w.model in SCHEMES else plate_model(w.out),
         dns="{out}/plate/DNS.nc",
         kernels=KERNELS["reduced"],
@@ -80,18 +80,18 @@ rule run_plate_aeh:
         "../scripts/run_plate_aeh.py"
 
 
-use rule run_plate_aeh as run_plate_turned with:
+use rule run_plate_aeh as run_plate_straight with:
     input:
-        mesh="{out}/meshes/plate_diagonal.nc",
+        mesh="{out}/meshes/plate_straight.nc",
         model=lambda w: plate_model(w.out),
         dns="{out}/plate/DNS.nc",
         kernels=KERNELS["reduced"],
     output:
-        "{out}/plate/auto-turned.nc",
+        "{out}/plate/auto-straight.nc",
     log:
-        "{out}/logs/run_plate/auto-turned.log",
+        "{out}/logs/run_plate/auto-straight.log",
     benchmark:
-        "{out}/benchmarks/run_plate/auto-turned.tsv"
+        "{out}/benchmarks/run_plate/auto-straight.tsv"
     params:
         options={"scale_softening": True},
         to_peak=False,

@@ -1,6 +1,6 @@
 def judged_runs():
     """The file of every run, by (plate, "DNS" or the mesh)."""
-    stems = {"DNS": "DNS", "straight": AUTOMATIC, "turned": f"{AUTOMATIC}-turned"}
+    stems = {"DNS": "DNS", "turned": AUTOMATIC, "straight": f"{AUTOMATIC}-straight"}
     return {(plate, run): f"{out}/plate/{stem}.nc" for plate, out in plate_folders().items() for run, stem in stems.items()}
 
 

@@ -133,7 +133,7 @@ rule:
 
 
 rule:
-    """The paper's plate with the automatic model, on elements of 0.5, 1 and 2 cells and on a turned mesh."""
+    """The paper's plate with the automatic model, on elements of 0.5, 1 and 2 cells and on the mesh turned by 45 degrees."""
     name:
         "element-sizes"
     input:

@@ -4,7 +4,7 @@ def schemes_of(out):
 
 def other_counts(chosen):
     """The numbers of partitions to compare with the model's own."""
-    counts = set(chosen.validation.partitions) - {chosen.model.partitions}
+    counts = set(chosen.validation.partitions) - {plan.partition_count(chosen)}
     return sorted(count for count in counts if count >= plan.least_partitions(chosen))
 
 

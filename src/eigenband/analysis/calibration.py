@@ -140,12 +140,17 @@ def calibrate_ply(
         logger.warning(doubt)
     cell = hexagonal_cell(fibre_diameter, fibre_fraction, phases["fibre"], phases["matrix"])
     return calibrate_cell(
-        cell, sheet, partitions, whole_number("seed", seed), stress_unit, length_unit
+        cell, sheet, whole_number("seed", seed), stress_unit, length_unit, partitions
     )
 
 
 def calibrate_cell(
-    start: Cell, sheet: Datasheet, partitions: int, seed: int, stress_unit: str, length_unit: str
+    start: Cell,
+    sheet: Datasheet,
+    seed: int,
+    stress_unit: str,
+    length_unit: str,
+    partitions: int = DEFAULT_PARTITIONS,
 ) -> ReducedModel:
     """The same for any cell of a fibre and a matrix."""
     targets = sheet.targets

@@ -15,8 +15,8 @@ from eigenband.paper.crack_path import crack_angle
 
 STYLES: dict[str, dict[str, Any]] = {
     "DNS": LINES["DNS"],
-    "straight": LINES["auto"],
-    "turned": {"color": "#0072B2", "linestyle": "--"},
+    "turned": LINES["auto"],
+    "straight": {"color": "#0072B2", "linestyle": "--"},
 }
 NAMES = {"DNS": "DNS", "straight": "Straight mesh", "turned": "Turned mesh"}
 LEAST_SHOWN = 0.5  # a resolved crack is a hair wide, so it is drawn thicker, and alone

@@ -103,7 +103,7 @@ def plot_refinement(runs: Mapping[tuple[str, str, float], xr.Dataset]) -> Figure
 
 
 def plot_element_sizes(runs: Mapping[tuple[str, float], xr.Dataset], dns: xr.Dataset) -> Figure:
-    """The plate's force by (mesh, the width of its elements in cells), and the DNS's."""
+    """The plate's force by (mesh, the diagonal of its elements in cells), and the DNS's."""
     figure, ((axes,),) = panels(1, 1, 3.2, width=4.6)
     axes.plot(dns["displacement"], dns["force"], label="DNS", **LINES["DNS"])
     for ((mesh, cells), run), dashes in zip(runs.items(), cycle([*DASHES, "-."])):

@@ -112,4 +112,9 @@ def diagonal_mesh(plate: Plate, cells: float = 1) -> Mesh:
     return cut_hole(Mesh(nodes, elements, np.zeros(len(elements), int)), plate.hole_radius)
 
 
-MESHES = {"straight": straight_mesh, "turned": diagonal_mesh}  # of the two-scale model
+def squared_mesh(plate: Plate, cells: float = 1) -> Mesh:
+    """The squares of `diagonal_mesh`, turned back to lie along the axes."""
+    return straight_mesh(plate, cells / np.sqrt(2))
+
+
+MESHES = {"turned": diagonal_mesh, "straight": squared_mesh}  # the first is the default

@@ -1,6 +1,7 @@
 """The whole offline stage in one call."""
 
 import logging
+from collections.abc import Sequence
 from numbers import Integral
 
 import xarray as xr
@@ -9,8 +10,11 @@ from eigenband.base.checks import whole_number
 from eigenband.base.errors import InputError
 from eigenband.cells.bonding import bonded
 from eigenband.cells.cell import Cell, centred
+from eigenband.cells.fibres import fibre_count
 from eigenband.homogenization.elastic import ElasticCell
+from eigenband.homogenization.paths import has_real_resin
 from eigenband.homogenization.tensors import influence_tensors
+from eigenband.materials.material import Material
 from eigenband.ply.kinking import with_kinking
 from eigenband.ply.model import ReducedModel, build_model
 from eigenband.reduction.trained.search import automatic_model
@@ -21,6 +25,9 @@ from eigenband.reduction.uniform.oliver import family_cracks
 from eigenband.reduction.uniform.sectors import named_scheme, scheme_name
 
 DEFAULT_PARTITIONS = 32
+# One fibre in the paper's matrix. Its cell has only to be right up to its peak, and on three
+# such cells twice as many partitions gave no better peaks.
+FEW_PARTITIONS = 16
 MAX_PARTITIONS, MAX_ELEMENTS = 128, 120_000  # of an automatic model
 BYTES_PER_ELEMENT = 130_000
 logger = logging.getLogger(__name__)
@@ -28,7 +35,7 @@ logger = logging.getLogger(__name__)
 
 def reduce(
     cell: Cell,
-    partitions: str | int = DEFAULT_PARTITIONS,
+    partitions: str | int | None = None,
     *,
     crack_band: bool = True,
     seed: int = 0,
@@ -37,14 +44,17 @@ def reduce(
 
     Args:
         cell: A periodic cell.
-        partitions: The most partitions that an automatic model may have, fibres included; 32 suits
-            a cell with one fibre. Or one of the paper's schemes: "F1-M1", "F1-M4" or "F1-M8".
+        partitions: The most partitions that an automatic model may have, fibres included. If left
+            out, 16 for one fibre in a matrix that neither feels pressure nor debonds, and else 32.
+            Or one of the paper's schemes: "F1-M1", "F1-M4" or "F1-M8".
         crack_band: Whether each partition's softening is calibrated to the fracture energy. If
             not, all use their material's `softening_exponent`. For the paper's schemes only.
         seed: Sets an automatic model's training paths and its search.
     """
     if not isinstance(cell, Cell):
         raise InputError(f"reduce takes a cell, not a {type(cell).__name__}; see square_cell.")
+    if partitions is None:
+        partitions = default_partitions(cell.materials, fibre_count(cell))
     if not isinstance(partitions, str):
         check_partition_count(partitions, len(bonded(cell).phases))
         check_element_count(len(cell.mesh.elements))
@@ -59,6 +69,11 @@ def reduce(
         cracks = family_cracks(cell, partitioning, failure_paths(cell) if has_direction else None)
     bands = calibrate(cell, partitioning, cracks)
     return uniform_model(cell, influence_tensors(ElasticCell(cell), partitioning), bands, scheme)
+
+
+def default_partitions(materials: Sequence[Material], fibres: int) -> int:
+    """Those of the automatic model of a cell with so many fibres."""
+    return FEW_PARTITIONS if fibres == 1 and not has_real_resin(materials) else DEFAULT_PARTITIONS
 
 
 def uniform_model(cell: Cell, tensors: xr.Dataset, bands: xr.Dataset, scheme: str) -> ReducedModel:

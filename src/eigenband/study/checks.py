@@ -61,7 +61,7 @@ def check_study(study: Study) -> None:
         if mesh:
             check_element_count(len(mesh.elements))
     with blame("model", "partitions"):
-        check_partition_count(study.model.partitions, plan.least_partitions(study))
+        check_partition_count(plan.partition_count(study), plan.least_partitions(study))
     with blame("materials"):
         cure_change(list(plan.materials(study).values()))
     with blame("validation", "partitions"):
@@ -86,7 +86,7 @@ def check_study(study: Study) -> None:
                 check_width(material, typical, "An element", _smaller(study, "cell or mesh_size"))
     if study.part:
         with blame("part"):
-            partitions = 0 if study.part.layup else study.model.partitions
+            partitions = 0 if study.part.layup else plan.partition_count(study)
             check_part_size(len(study.part.part.mesh.elements), partitions)
     with blame("coupons", "path"):
         plan.coupon_tests(study)

@@ -10,7 +10,6 @@ from eigenband.base.errors import InputError
 from eigenband.coupons.table import CouponCase, read_cases, single_ply_layup
 from eigenband.io.layup import read_layup
 from eigenband.io.text import parse_number
-from eigenband.reduction.reduce import DEFAULT_PARTITIONS
 from eigenband.study.constituents import Constituent, MaterialSettings, Units
 from eigenband.study.datasheet import DatasheetSettings
 from eigenband.study.fields import (
@@ -162,7 +161,7 @@ class CouponSettings(Stepping):
 class ModelSettings(Section):
     """The automatic model."""
 
-    partitions: Annotated[Whole, Field(ge=1)] = DEFAULT_PARTITIONS
+    partitions: Annotated[Whole, Field(ge=1)] | None = None
     seed: Seed = 0
 
 

@@ -11,6 +11,7 @@ from eigenband.coupons.table import CouponTest
 from eigenband.materials.material import Material, without_damage, without_plasticity
 from eigenband.materials.units import in_units
 from eigenband.paper.plate_mesh import Plate
+from eigenband.reduction.reduce import default_partitions
 from eigenband.study.config import Study, Variant
 from eigenband.study.constituents import MaterialSettings
 from eigenband.study.fields import spelling
@@ -26,8 +27,8 @@ BEHAVIOURS = {
     "elastic": [without_plasticity, without_damage],
 }
 REFINEMENTS = {"own": 1.0, "half": 0.5, "quarter": 0.25}  # factors on the mesh size
-# The plate's meshes that are compared, with the widths of their elements in cells.
-ELEMENT_MESHES = [("straight", 0.5), ("straight", 1), ("straight", 2), ("turned", 1)]
+# The plate's meshes that are compared, with the diagonals of their elements in cells.
+ELEMENT_MESHES = [("turned", 0.5), ("turned", 1), ("turned", 2), ("straight", 1)]
 DEFAULT_PLATE_CELLS = 20
 
 
@@ -143,11 +144,17 @@ def part_digest(study: Study) -> str:
     return mesh_digest(part.mesh, part.displacement, part.angle)
 
 
+def partition_count(study: Study) -> int:
+    """The most partitions of the automatic model, as far as can be told without its mesh."""
+    fibres = int(study.cell.kind == "square" and not study.datasheet)
+    return study.model.partitions or default_partitions(list(materials(study).values()), fibres)
+
+
 def part_megabytes(study: Study) -> int:
     """The memory to ask for when the part is solved."""
     assert study.part is not None
     elements = len(study.part.part.mesh.elements)
-    return 1000 + round(part_bytes(elements, study.model.partitions) / 1e6)
+    return 1000 + round(part_bytes(elements, partition_count(study)) / 1e6)
 
 
 def coupon_tests(study: Study) -> dict[str, CouponTest]:

@@ -42,7 +42,7 @@ def refinement_table(runs: Mapping[tuple[str, str, float], xr.Dataset]) -> pd.Da
 def element_size_table(
     runs: Mapping[tuple[str, float], xr.Dataset], dns: xr.Dataset
 ) -> pd.DataFrame:
-    """The plate by (mesh, its elements' width in cells), beside the least of all and the DNS."""
+    """The plate by (mesh, its elements' diagonal in cells), beside the least of all and the DNS."""
     table = pd.DataFrame(
         {
             "cells": cells,

@@ -1,12 +1,12 @@
 """How far a candidate model is from a training run."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 
 import numpy as np
 
 from eigenband.base.notation import FULL, PLANE, Floats
-from eigenband.homogenization.path_errors import path_errors
+from eigenband.homogenization.path_errors import failure_peak
 from eigenband.ply.model import ReducedModel
 from eigenband.ply.points import ReducedPoints
 from eigenband.reduction.trained.training_set import Example
@@ -16,7 +16,7 @@ USUAL_PEAK_ERRORS = np.array(
     [0.01, 0.04, 0.2]
 )  # in peak and curve, and for no answer past the peak
 UNCONVERGED_MISFIT = 30.0  # the misfit of a run that finds no equilibrium
-USUAL_PATH_ERRORS = np.array([0.015, 0.05, 0.15])  # in peak, work and curve
+USUAL_FAILURE_ERRORS = np.array([0.01, 0.04, 0.2])  # in peak and curve, and in a load that stays
 
 
 def example_points(model: ReducedModel) -> Callable[[Example], ReducedPoints]:
@@ -67,12 +67,37 @@ def peak_misfit(point: ReducedPoints, example: Example) -> float:
     return _robust(errors / USUAL_PEAK_ERRORS)
 
 
-def path_misfit(point: ReducedPoints, example: Example) -> float:
-    """The same on a run to failure."""
-    stress = _stresses(point, example.strain)
-    if len(stress) < len(example.strain):
+def failure_misfit(point: ReducedPoints, example: Example) -> float:
+    """The same on a run to its crack, beyond which the model must not carry more than the DNS."""
+    strain, direction = _strains(example), _direction(example)
+    stress = _stresses(point, strain)
+    if len(stress) < len(strain):
         return UNCONVERGED_MISFIT
-    return _robust(path_errors(example.strain, stress, example.stress) / USUAL_PATH_ERRORS)
+    known, load = example.stress @ direction, stress @ direction
+    rise = failure_peak(example.strain, example.stress)[0] + 1
+    peak = load[failure_peak(strain, stress)[0]] / known[rise - 1] - 1
+    curve = np.linalg.norm(stress[:rise] - example.stress[:rise]) / np.linalg.norm(
+        example.stress[:rise]
+    )
+    stays = max(load[len(known) - 1 :].max() - known[-1], 0) / known[rise - 1]
+    return _robust(np.array([peak, curve, stays]) / USUAL_FAILURE_ERRORS)
+
+
+def peak_errors(model: ReducedModel, examples: Sequence[Example]) -> Floats:
+    """The relative error of each example's peak; 0 where the DNS has none, 1 for no answer."""
+    points, errors = example_points(model), np.zeros(len(examples))
+    for k, example in enumerate(examples):
+        row, has_peak = failure_peak(example.strain, example.stress)
+        for strain in (example.strain[: row + row // 3 + 2], _strains(example)) if has_peak else ():
+            stress = _stresses(points(example), strain)
+            if len(stress) < len(strain):
+                errors[k] = 1
+                break
+            own, has_fallen = failure_peak(strain, stress)
+            errors[k] = stress[own] @ strain[-1] / (example.stress[row] @ strain[-1]) - 1
+            if has_fallen:
+                break
+    return errors
 
 
 def _robust(errors: Floats) -> float:

@@ -17,17 +17,17 @@ from eigenband.reduction.trained.clustering import cluster
 from eigenband.reduction.trained.misfits import (
     UNCONVERGED_MISFIT,
     example_points,
-    path_misfit,
+    failure_misfit,
     peak_misfit,
 )
+from eigenband.reduction.trained.onsets import fit_onsets
 from eigenband.reduction.trained.training_set import Candidate, Example, TrainingSet
 
 PARTITIONS_PER_CRACK = 4.0
 PARTITIONS_PER_CUT = 6.0
 NEEDED_CUTS = 2
-REAL_COST = 2  # a real resin's rounds take twice as long
-FRESH, RIVALS = 6, 4  # rounds of candidates drawn anew; candidates in a round
-ROUNDS = 24  # in all, for up to 32 partitions, 1,000 elements and 60 steps a run
+FRESH, RIVALS = 0.25, 4  # the share of rounds whose candidates are drawn anew; those in a round
+ROUNDS = 12  # in all, for up to 32 partitions, 1,000 elements and 60 steps a run
 logger = logging.getLogger(__name__)
 
 
@@ -48,12 +48,11 @@ def automatic_model(training: TrainingSet, count: int) -> ReducedModel:
         len(training.examples), 1
     )
     cost *= max(1, steps / 60) ** 2
-    cost *= REAL_COST if training.is_real else 1
     rounds = max(4, round(ROUNDS / cost)) if len(shapes) else 2
     fresh = _fresh_cuts if training.is_real else _fresh_candidate
     best = _score(training, count, None, fresh(shapes, count, rng))
     for turn in range(rounds if training.examples else 0):
-        is_fresh = turn < rounds * FRESH / ROUNDS or not len(shapes)
+        is_fresh = turn < rounds * FRESH or not len(shapes)
         candidates = [
             fresh(shapes, count, rng)
             if is_fresh
@@ -63,7 +62,8 @@ def automatic_model(training: TrainingSet, count: int) -> ReducedModel:
         rivals = parallel_map(partial(_score, training, count, best.misfits), candidates)
         best = min([best, *rivals], key=lambda score: score.misfits.sum())
         logger.info("Round %d of %d: the misfit is %.3g", turn + 1, rounds, best.misfits.mean())
-    return with_kinking(with_data(best.model, model_data(best.model).merge(training.strips)))
+    model = best.model if training.is_real else fit_onsets(best.model, training.examples)
+    return with_kinking(with_data(model, model_data(model).merge(training.strips)))
 
 
 def first_model(training: TrainingSet, count: int) -> ReducedModel:
@@ -76,7 +76,7 @@ def _score(
     training: TrainingSet, count: int, to_beat: Floats | None, candidate: Candidate
 ) -> Score:
     model = training.model(count, candidate)
-    misfit = peak_misfit if training.is_real else path_misfit
+    misfit = peak_misfit if training.is_real else failure_misfit
     return Score(candidate, model, misfits(model, training.examples, misfit, to_beat))
 
 

@@ -4,17 +4,15 @@ import logging
 
 import numpy as np
 import xarray as xr
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from eigenband.base.notation import Flags, Floats
 from eigenband.base.tasks import parallel_map
-from eigenband.cells.cell import Cell, periodic_places
+from eigenband.cells.cell import Cell
+from eigenband.cells.fibres import fibre_count
 from eigenband.cells.symmetry import symmetries
 from eigenband.cracks.planes import plane_frames
 from eigenband.homogenization.elastic import ElasticCell
 from eigenband.homogenization.strip import Row, Separation, separate
-from eigenband.materials.material import crack_strain
 from eigenband.reduction.trained.cuts import WINDINGS, cheapest_cut
 
 # Of the strain's jump from the normal, in degrees. They give a ductile matrix about 0, 35, 80 and
@@ -26,9 +24,9 @@ logger = logging.getLogger(__name__)
 
 
 def strip_table(elastic: ElasticCell) -> xr.Dataset:
-    """What a model keeps of its strips; nothing if no plane has broken in opening."""
+    """What a model keeps of its strips; nothing if no plane has broken in two modes."""
     cell = elastic.cell
-    windings = WINDINGS if _fibre_count(cell) <= LATTICE_FIBRES else WINDINGS[:1]
+    windings = WINDINGS if 0 < fibre_count(cell) <= LATTICE_FIBRES else WINDINGS[:1]
     slopes = np.array(windings) / cell.size
     angle = np.arctan2(slopes[:, 1], slopes[:, 0]) % np.pi
     frames = plane_frames(angle)
@@ -43,24 +41,21 @@ def strip_table(elastic: ElasticCell) -> xr.Dataset:
     tasks += [(k, jump @ frames[k, :2]) for k in rows for jump in jumps]
     antiplane, *found = parallel_map(lambda task: separate(cell, rows[task[0]], task[1]), tasks)
     runs = {k: found[i * len(JUMPS) : (i + 1) * len(JUMPS)] for i, k in enumerate(rows)}
-    kept = [k for k, own in enumerate(twin) if own in runs and np.isfinite(runs[own][0].after)]
+    broken = [k for k, own in runs.items() if sum(np.isfinite(run.after) for run in own) > 1]
+    kept = [k for k, own in enumerate(twin) if own in broken]
     if unbroken := sum(np.isnan(run.after) for run in [antiplane, *found]):
         logger.info("%d of %d strips did not break, and give no energy", unbroken, len(tasks))
     if not kept:
         return xr.Dataset()
     traction = [[frames[k, :2, :4] @ run.stress for run in runs[k]] for k in twin[kept]]
     toughness = {"units": "stress length"}
-    opening = runs[twin[kept[0]]][0]
+    energy = np.array([_energies(runs[k]) for k in twin[kept]])
     table = xr.Dataset(
         {
             "strip_angle": ("plane", angle[kept], {"units": "rad"}),
             "strip_traction": (("plane", "jump", "traction"), traction, {"units": "stress"}),
-            "strip_energy": (
-                ("plane", "jump"),
-                [_energies(runs[k]) for k in twin[kept]],
-                toughness,
-            ),
-            "strip_G_Ic": ((), opening.before + opening.after, toughness),
+            "strip_energy": (("plane", "jump"), energy, toughness),
+            "strip_G_Ic": ((), runs[twin[kept[0]]][0].before + energy[0, 0], toughness),
         },
         {"jump": ("jump", list(JUMPS), {"units": "degree"}), "traction": ["normal", "shear"]},
     )
@@ -88,14 +83,3 @@ def _row(cell: Cell, winding: tuple[int, int], cut: Flags) -> Row:
     level = (cell.mesh.centres - cell.mesh.nodes.min(axis=0)) / cell.size @ winding
     mean = np.sqrt(cell.areas[cut]) @ np.exp(2j * np.pi * level[cut])
     return Row(winding, float(np.angle(mean)) / (2 * np.pi))
-
-
-def _fibre_count(cell: Cell) -> int:
-    """The separate pieces of the phases that do not crack. A cell with none is no lattice."""
-    sound = np.array([not crack_strain(material) for material in cell.materials])[cell.mesh.phase]
-    corners = periodic_places(cell, cell.mesh.nodes)[cell.mesh.corners[sound]]
-    if not len(corners):
-        return LATTICE_FIBRES + 1
-    links = np.repeat(corners[:, 0], 4), corners.ravel()
-    graph = sparse.coo_array((np.ones(corners.size), links), (corners.max() + 1,) * 2)
-    return len(np.unique(connected_components(graph)[1][corners]))

@@ -18,9 +18,11 @@ from eigenband.materials.cohesive import CohesiveLayer
 from eigenband.materials.material import Material, elastic_limit, without_damage
 from eigenband.reduction.trained.cracks import Crack, describe_crack, free_modes
 
-TOLERANCE, STEP_SCALE = 1e-5, 1.5
+TOLERANCE = 1e-5
+FAILURE_TOLERANCE, STEP_SCALE = 1e-4, 2.0
 FLOW_STEPS, STEPS_PER_SNAPSHOT = 6, 3
-CRACKED, SPENT = 0.5, 0.01  # damage that counts as a crack; stress as a share of its peak
+CRACKED = 0.5  # the damage that counts as a crack
+FALLEN = 0.6  # of the peak: few cracks cut the cell before that, and each look costs a solve
 # A real resin's steps are at least FIRST_STEP elastic limits, and then this share of the strain, up
 # to PEAKED flow strains. The peaks of carbon and glass plies lay between 0.04 and 0.7 of those.
 FIRST_STEP = 0.1
@@ -97,30 +99,27 @@ def flow_run(elastic: ElasticCell, direction: Direction) -> TrainingRun:
 
 
 def failure_run(elastic: ElasticCell, direction: Direction) -> TrainingRun:
-    """A run to failure: snapshots up to just past the peak, and the first crack that cuts the cell.
+    """Snapshots up to just past the peak, and then the first crack that cuts the cell.
 
     A run that finds no equilibrium still gives what came before.
     """
     cell, compliance = elastic.cell, np.linalg.inv(elastic.stiffness)
     run, body = _start(cell, direction, failure_strain(cell) * direction.strain[None], STEP_SCALE)
-    loads, searching, tried = [], True, 0
+    body.tolerance = FAILURE_TOLERANCE
+    loads, tried = [], 0
     try:
         for step in follow_history(body, run.history):
             run.stress.append(body.force[body.loaded] / body.volume)
             loads.append(run.stress[-1] @ direction.strain[: len(run.stress[-1])])
             since_peak = step - int(np.argmax(loads))
-            if searching and (
-                since_peak == 2 or (since_peak < 2 and step % STEPS_PER_SNAPSHOT == 0)
-            ):
+            if since_peak == 2 or (since_peak < 2 and step % STEPS_PER_SNAPSHOT == 0):
                 run.note_eigenstrain(cell, compliance, body)
-            if searching and loads[-1] < 0.85 * max(loads) and step % 2 == 0:
+            if loads[-1] < FALLEN * max(loads) and step % 2 == 0:
                 failed = cell.points.element_mean(body.points.fields()["damage"]) > CRACKED
                 if failed.sum() > tried and len(modes := free_modes(elastic, failed)) >= 3:
                     run.crack = describe_crack(elastic, modes)
-                    searching = False
+                    break
                 tried = failed.sum()
-            if not searching and np.linalg.norm(run.stress[-1]) < SPENT * max(loads):
-                break
     except ConvergenceError as error:
         logger.warning("A training run ends early. %s", error)
     run.damage, run.bands = body.points.fields()["damage"], body.points.history["bands"]
