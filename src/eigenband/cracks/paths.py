@@ -18,6 +18,7 @@ SEGMENT = np.dtype(
     [
         ("path", np.int64),  # 0 for none
         ("rank", np.int64),  # along the path, from 0 at its root
+        ("reach", float),  # along the path, from its root's middle to this one's
         ("plane", np.int64),
         ("normal", float, 2),  # the path runs a quarter turn anticlockwise from it
         ("slope", float, 2),  # the mean gradient of the side that the normal points to
@@ -54,7 +55,7 @@ class Paths:
         """A new straight path through this element, as far as it can go both ways."""
         point = self.centres[element] + BESIDE * self.sizes[element]
         path = self.segments["path"].max() + 1
-        root = self._enter(element, point, path, 0, plane, normal)
+        root = self._enter(element, point, path, 0, 0.0, plane, normal)
         for way in (BACKWARDS, FORWARDS) if root is not None else ():
             self._march(root, way, plane, normal)
 
@@ -91,8 +92,9 @@ class Paths:
     def _march(self, last: np.void | None, way: int, plane: int, normal: Floats) -> None:
         while last is not None and last["next"][way] >= 0:
             rank = last["rank"] + 2 * way - 1
+            reach = last["reach"] + np.linalg.norm(np.diff(last["exit"], axis=0)) / 2
             last = self._enter(
-                last["next"][way], last["exit"][way], last["path"], rank, plane, normal
+                last["next"][way], last["exit"][way], last["path"], rank, reach, plane, normal
             )
 
     def _exits(self, element: int, point: Floats, normal: Floats) -> tuple[Ints, Floats, Floats]:
@@ -111,7 +113,14 @@ class Paths:
         return sides, exits, height
 
     def _enter(
-        self, element: int, point: Floats, path: int, rank: int, plane: int, normal: Floats
+        self,
+        element: int,
+        point: Floats,
+        path: int,
+        rank: int,
+        reach: float,
+        plane: int,
+        normal: Floats,
     ) -> np.void | None:
         """Add a segment, unless the element is full or holds one that is too like it."""
         own = self.segments[element]
@@ -123,7 +132,8 @@ class Paths:
             return None
         slope = (height > 0) @ self._gradient[element]
         beyond = self._neighbours[element, sides]
-        own[taken.argmin()] = path, rank, plane, normal, slope, exits, beyond, False
+        reach += bool(rank) * float(np.linalg.norm(exits[1] - exits[0])) / 2
+        own[taken.argmin()] = path, rank, reach, plane, normal, slope, exits, beyond, False
         segment: np.void = own[taken.argmin()]
         return segment
 

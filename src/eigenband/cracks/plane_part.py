@@ -51,7 +51,7 @@ def tracked_elements(model: ReducedModel, mesh: Mesh, angle: Floats) -> Flags:
 
 @dataclass(frozen=True, eq=False)
 class PlanePoints:
-    """The points of a part's elements, followed by the twins of those that have `hourglass` modes."""
+    """The points of a part's elements, and then the twins of those with `hourglass` modes."""
 
     quadrature: Quadrature
     state: MaterialPoints

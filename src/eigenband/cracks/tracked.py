@@ -7,6 +7,9 @@ jump h w is sym(h m x w). The areas A / h add up to the crack's length on any me
 
 A path starts at an element that has passed its peak away from other cracks, and is laid straight
 on. After every step its tips aim again, at the plane that the stress ahead of them loads most.
+
+Near its root the cells decide when the crack starts. Further on it runs by its energy: the cells on
+its way are frozen, and it opens at the strips' strengths, or less in an element too wide for them.
 """
 
 import numpy as np
@@ -27,24 +30,24 @@ from eigenband.cracks.planes import (
 )
 from eigenband.cracks.points import Committed, Start
 from eigenband.cracks.toughness import mixed_toughness
-from eigenband.cracks.weak_planes import tractions, weak_planes
+from eigenband.cracks.weak_planes import weak_planes
 from eigenband.mesh.widths import largest_width
-from eigenband.ply.model import ReducedModel
+from eigenband.ply.model import ReducedModel, model_data
 from eigenband.ply.points import ReducedPoints
 
 SHIELD = 2.5  # elements: the reach of a tip's stress, within which no other crack starts
 MOST_ROOTS = 4  # in a step; an even stress would start a crack in every element
 AHEAD, SPREAD = 1.0, 1.5  # elements: the centre and the radius of the mean stress beyond a tip
 SHARPEST_TURN = np.radians(46)
-LOYALTY = 1.15  # a lattice's crack leaves its row for one that is loaded this much more
 FLATTEST = 0.3  # the least cosine between slope and normal; an obtuse triangle can have none
 SECANTS = 4
-COMP = 1
-PRE = 1
-RES = 1.0
-ZONE = 60
-BRITTLEST = (0.2, 0.2)
-BEF = 1.1
+# These were fitted to the DNS of nine plates, none of them in config/plates.yaml or the paper.
+LOYALTY = 3  # a lattice's crack leaves its row for one that is preferred this much more
+LEAST_SHIELD = 4.8  # cells; nearer cracks beside a hole are one band in the DNS
+LIVE = 3.0  # cells from a root. Beyond, a cell would flow over the width of its element
+FADE = 2.0, 4.0  # cells from a root, between which the strength passes to that of a running crack
+BRITTLEST = 0.2  # of a crack's energy: what its element may store. With more it runs in jerks
+LEAST_LEFT = 0.5  # of that energy, however much the cell has spent before its peak
 
 
 class TrackedOnset(CellOnset):
@@ -61,6 +64,7 @@ class TrackedOnset(CellOnset):
         super().__init__(model, cells, sizes, reduce_strength)
         self._planes = weak_planes(model)
         self._paths = paths
+        self._cell = float(model_data(model)["cell_size"].values.max())
         self._laid = paths.segments.copy()  # as the last step left them
         self._spent = np.zeros(len(self._laid))  # per volume, by the cell up to its peak
         self._roots = 0
@@ -80,7 +84,7 @@ class TrackedOnset(CellOnset):
         self._alive = [tip["path"] for tip, _ in self._paths.tips()]
 
     def _efforts(self, stress: Floats) -> Floats:
-        return self._planes.effort(tractions(self._planes.angle, stress))
+        return self._planes.effort(self._planes.tractions(stress))
 
     def _freeze_at(self, points: Ints, angle: Floats, stress: Floats, lost: Floats) -> Array:
         self._reserve[points] = self._efforts(stress).max(axis=1, initial=0)
@@ -123,18 +127,19 @@ class TrackedOnset(CellOnset):
         planes, plane = self._planes, segments["plane"]
         if planes.energy is None:
             return np.ones((len(plane), 2))
-        frames = plane_frames(planes.angle[plane])[:, :2, :4]
+        frames = planes.frames[plane]
         moduli = np.einsum("pci,ij,pcj->pc", frames, self.stiffness, frames)
         strengths = np.column_stack([planes.opening, planes.sliding])[plane]
         stored = width[:, None] * strengths**2 / (2 * moduli * planes.energy[plane])
-        share = np.sqrt(np.minimum(np.array(BRITTLEST) / stored, 1))
-        return np.asarray(np.where(segments["rank"][:, None] == 0, 1, share))
+        share = np.sqrt(np.minimum(BRITTLEST / stored, 1))
+        far = np.interp(segments["reach"] / self._cell, FADE, [0, 1])
+        return np.asarray(1 + far[:, None] * (share - 1))
 
     def foresee(self, last: Committed, step: Floats) -> Start:
-        if self._planes.energy is None or not PRE:
+        if self._planes.energy is None:
             return super().foresee(last, step)
-        points = np.flatnonzero(self.cut & ~self.cells.frozen)
-        self._reserve[points] = RES
+        is_far = self._paths.segments["reach"].max(axis=1) > LIVE * self._cell
+        points = np.flatnonzero(is_far & ~self.cells.frozen)
         self._spent[points] = last.work[points] - self.elastic_energy(last.stress[points])
         return Start(points, last.strain[points], np.zeros(len(points), CRACK))
 
@@ -155,8 +160,8 @@ class TrackedOnset(CellOnset):
             energy = mixed_toughness(self._model, sliding) / width
             left = energy - (1 - sliding) ** 2 * self._spent[points]
         else:
-            whole = BEF * planes.energy[plane].T / width
-            opening, sliding = np.maximum(whole - COMP * self._spent[points], 0.5 * whole)
+            whole = planes.energy[plane].T / width
+            opening, sliding = np.maximum(whole - self._spent[points], LEAST_LEFT * whole)
             cracks["contrast"] = opening / sliding - 1
             energy, left = whole[0], opening
         least = _least_energy(cracks, self.stiffness)
@@ -179,11 +184,12 @@ class TrackedOnset(CellOnset):
         is_hot = self.cells.frozen.copy()
         is_hot[points] = True
         for row in rows[np.argsort(-largest[rows])]:
-            element, plane = points[row], efforts[row].argmax()
+            element, plane = points[row], self._planes.preference(stress[row]).argmax()
             normal = self._planes.normals[plane]
             hot = np.flatnonzero(is_hot & self.cut)
             distance = np.linalg.norm(paths.centres[hot] - paths.centres[element], axis=1)
-            near = paths.segments[hot[distance < max(SHIELD * paths.sizes[element], ZONE)]]
+            shield = max(SHIELD * paths.sizes[element], LEAST_SHIELD * self._cell)
+            near = paths.segments[hot[distance < shield]]
             near = near[near["path"] > 0]
             is_alive = (near["path"] > self._last_path()) | np.isin(near["path"], self._alive)
             if (is_like(near["normal"], normal) | is_alive).any():
@@ -215,7 +221,7 @@ class TrackedOnset(CellOnset):
         squares = np.sum((paths.centres - centre) ** 2, axis=1) / (SPREAD * size) ** 2
         near = np.flatnonzero(squares < 9)
         weight = np.exp(-squares[near]) * paths.sizes[near] ** 2
-        efforts = self._efforts((weight @ stress[near])[None])[0]
+        efforts = planes.preference(weight @ stress[near])
         efforts[np.abs(planes.normals @ tip["normal"]) < np.cos(SHARPEST_TURN)] = -1
         efforts[tip["plane"]] *= LOYALTY if planes.is_lattice else 1 + 1e-9
         plane, ahead = int(efforts.argmax()), paths.ahead(tip, way)

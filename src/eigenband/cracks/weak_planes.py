@@ -5,6 +5,7 @@ cracks along its rows alone. Any other is taken to be the same on every plane.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -30,7 +31,16 @@ class WeakPlanes:
         """Whether there are only a few planes, and none between them."""
         return len(self.angle) < len(ANGLES)
 
-    @property
+    @cached_property
+    def frames(self) -> Floats:
+        """What takes a plane Mandel stress to each plane's normal and shear traction."""
+        return plane_frames(self.angle)[:, :2, :4]
+
+    def tractions(self, stress: Floats) -> Floats:
+        """As (stress, plane, normal and shear)."""
+        return np.asarray(np.tensordot(stress, self.frames, (-1, -1)))
+
+    @cached_property
     def normals(self) -> Floats:
         """The unit normals."""
         return np.column_stack([np.cos(self.angle), np.sin(self.angle)])
@@ -43,10 +53,18 @@ class WeakPlanes:
             np.hypot(np.maximum(normal, 0) / self.opening[plane], shear / self.sliding[plane])
         )
 
+    def preference(self, stress: Floats) -> Floats:
+        """How much a crack would choose each plane under one stress.
 
-def tractions(angle: Floats, stress: Floats) -> Floats:
-    """Of plane Mandel stresses, as (stress, plane, normal and shear)."""
-    return np.asarray(np.einsum("kci,pi->pkc", plane_frames(angle)[:, :2, :4], stress))
+        It needs both the stress and the energy (Leguillon, 2002). So this is the geometric mean of
+        the effort and the root of traction^2 / energy, which goes with the release rate.
+        """
+        traction = self.tractions(stress)
+        effort = self.effort(traction)
+        if self.energy is None:
+            return effort
+        traction[:, 0] = np.maximum(traction[:, 0], 0)
+        return np.asarray(np.sqrt(effort * np.sqrt(np.sum(traction**2 / self.energy, axis=1))))
 
 
 @remembered

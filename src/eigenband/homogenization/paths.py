@@ -33,16 +33,22 @@ FIRST = [
     [0, 0, 0, 0, 1, 1],
 ]
 KINDS = ("in-plane", "mixed", "in-plane", "antiplane", "unloading", "turn")
+BEND = 0.3, 0.75  # elastic limits: a path turns in plastic flow, and before its peak
+DRAWS = 10  # of a direction; with more, the winners crowd the edge of the range
 FLOW = 2.25  # elastic limits
 DEVELOPED = 0.05  # the plastic strain by which an epoxy has all but stopped hardening
 TRAINING, VALIDATION = 0, 1  # two streams, so that no seed gives both the same paths
 
 
 class Direction(NamedTuple):
-    """A unit Mandel strain, and the components that carry no stress and have zeros in it."""
+    """A unit Mandel strain, and the components that carry no stress and have zeros in it.
+
+    A run to failure first goes to the strain `bend`, in elastic limits, if there is one.
+    """
 
     strain: Floats
     free: tuple[int, ...] = ()
+    bend: Floats | None = None
 
 
 # For a real resin, a coupon's tests come first: they leave the ply free to contract.
@@ -86,21 +92,35 @@ def random_direction(rng: np.random.Generator, kind: str) -> Floats:
     return np.asarray(np.copysign(1, direction[:2].sum()) * direction / np.linalg.norm(direction))
 
 
+def _folded(strains: Floats) -> Floats:
+    """Unit strains, in coordinates that mirror images in a square share."""
+    e11, e22, _, e12, e13, e23 = (strains / np.linalg.norm(strains, axis=1, keepdims=True)).T
+    along, across = np.where(e11 > e22, [e13, e23], [e23, e13])
+    return np.abs([(e11 + e22) / np.sqrt(2), (e11 - e22) / np.sqrt(2), e12, along, across]).T
+
+
 def training_directions(count: int, seed: int, compresses: bool) -> list[Direction]:
-    """The most useful come first. With `compresses`, one in three of the rest is a compression."""
+    """The most useful come first. With `compresses`, one in three of the rest is a compression.
+
+    Without it, each lies in a wide gap between the others, and one in five turns.
+    """
     rng = np.random.default_rng([TRAINING, seed])
     given = COUPONS if compresses else [(strain, ()) for strain in FIRST]
     directions = [Direction(np.array(strain, float), free) for strain, free in given]
     for k in range(count - len(given)):
         if compresses and k % 3 == 2:
             directions.append(random_compression(rng))
-        else:
+        elif compresses:
             directions.append(Direction(random_direction(rng, KINDS[k % 4])))
+        else:
+            drawn = np.array([random_direction(rng, KINDS[k % 4]) for _ in range(DRAWS)])
+            known = np.array([direction.strain for direction in directions])
+            gaps = np.linalg.norm(_folded(drawn)[:, None] - _folded(known), axis=2).min(axis=1)
+            bend = rng.uniform(*BEND) * random_direction(rng, KINDS[k % 4]) if k % 5 == 2 else None
+            directions.append(Direction(drawn[gaps.argmax()], bend=bend))
     strains = np.array([direction.strain for direction in directions[:count]])
     strains /= np.linalg.norm(strains, axis=1, keepdims=True)
-    return [
-        Direction(strain, given.free) for strain, given in zip(strains, directions, strict=False)
-    ]
+    return [own._replace(strain=strain) for strain, own in zip(strains, directions, strict=False)]
 
 
 def free_stresses(free: tuple[int, ...]) -> dict[str, float]:

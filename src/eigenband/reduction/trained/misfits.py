@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from eigenband.base.notation import FULL, PLANE, Floats
-from eigenband.homogenization.path_errors import failure_peak
+from eigenband.homogenization.path_errors import failure_peak, last_leg
 from eigenband.ply.model import ReducedModel
 from eigenband.ply.points import ReducedPoints
 from eigenband.reduction.trained.training_set import Example
@@ -35,13 +35,14 @@ def example_points(model: ReducedModel) -> Callable[[Example], ReducedPoints]:
 
 
 def _direction(example: Example) -> Floats:
-    return np.asarray(example.strain[-1] / np.linalg.norm(example.strain[-1]))
+    return last_leg(example.strain)[1]
 
 
 def _strains(example: Example) -> Floats:
     """Where the DNS has peaked, the model goes further, and must not climb above that peak."""
     known = example.stress @ _direction(example)
-    beyond = example.strain[-1] * BEYOND[:, None]
+    end = example.strain[-1]
+    beyond = end + np.outer(BEYOND - 1, np.linalg.norm(end) * _direction(example))
     return np.vstack([example.strain, beyond]) if known[-1] < known.max() else example.strain
 
 
@@ -88,13 +89,14 @@ def peak_errors(model: ReducedModel, examples: Sequence[Example]) -> Floats:
     points, errors = example_points(model), np.zeros(len(examples))
     for k, example in enumerate(examples):
         row, has_peak = failure_peak(example.strain, example.stress)
+        direction = _direction(example)
         for strain in (example.strain[: row + row // 3 + 2], _strains(example)) if has_peak else ():
             stress = _stresses(points(example), strain)
             if len(stress) < len(strain):
                 errors[k] = 1
                 break
             own, has_fallen = failure_peak(strain, stress)
-            errors[k] = stress[own] @ strain[-1] / (example.stress[row] @ strain[-1]) - 1
+            errors[k] = stress[own] @ direction / (example.stress[row] @ direction) - 1
             if has_fallen:
                 break
     return errors

@@ -104,7 +104,10 @@ def failure_run(elastic: ElasticCell, direction: Direction) -> TrainingRun:
     A run that finds no equilibrium still gives what came before.
     """
     cell, compliance = elastic.cell, np.linalg.inv(elastic.stiffness)
-    run, body = _start(cell, direction, failure_strain(cell) * direction.strain[None], STEP_SCALE)
+    rows = failure_strain(cell) * direction.strain[None]
+    if direction.bend is not None:
+        rows = elastic_limit(cell.materials) * direction.bend + [[0], [1]] * rows
+    run, body = _start(cell, direction, rows, STEP_SCALE)
     body.tolerance = FAILURE_TOLERANCE
     loads, tried = [], 0
     try:
