@@ -29,7 +29,7 @@ SEGMENT = np.dtype(
 )
 CROSSINGS = 2  # paths in an element
 APART = np.radians(29)  # the least angle between two cracks in an element
-# A root passes this share of its element's size beside the centre, and so through no node of a grid.
+# A root passes this share of its element's size beside the centre, and so misses a grid's nodes.
 BESIDE = 1e-3 * np.array([1, 0.618])
 BACKWARDS, FORWARDS = 0, 1
 

@@ -13,8 +13,9 @@ its way are frozen, and it opens at the strips' strengths, or less in an element
 """
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
-from eigenband.base.notation import Array, Floats, Ints
+from eigenband.base.notation import Array, Flags, Floats, Ints
 from eigenband.cracks.cell_onset import CellOnset, Sizes
 from eigenband.cracks.cohesion import CRACK, MATRIX
 from eigenband.cracks.criterion import OPENING, widest_element
@@ -67,7 +68,7 @@ class TrackedOnset(CellOnset):
         self._cell = float(model_data(model)["cell_size"].values.max())
         self._laid = paths.segments.copy()  # as the last step left them
         self._spent = np.zeros(len(self._laid))  # per volume, by the cell up to its peak
-        self._roots = 0
+        self._roots = self._last_path = 0
         self._alive: list[int] = []  # the paths that can grow
         self.cut = np.zeros(len(self._laid), bool)
         self.history |= {"paths": self._laid, "spent": self._spent}
@@ -79,7 +80,7 @@ class TrackedOnset(CellOnset):
 
     def refresh(self) -> None:
         self._paths.segments[:] = self._laid
-        self._roots = 0
+        self._roots, self._last_path = 0, int(self._laid["path"].max())
         self.cut[:] = self._paths.cut
         self._alive = [tip["path"] for tip, _ in self._paths.tips()]
 
@@ -94,7 +95,7 @@ class TrackedOnset(CellOnset):
     def further(
         self, points: Ints, before: Floats, stress: Floats, cracks: Array
     ) -> tuple[Ints, Array]:
-        self._root(points, stress, cracks)
+        self._root(points, stress)
         segments = self._paths.segments[points]
         rows, crossing = np.nonzero((segments["path"] > 0) & ~self._holds(segments, cracks))
         if not len(rows):
@@ -173,7 +174,7 @@ class TrackedOnset(CellOnset):
         cracks["widest"] = np.inf if self._reduces else widest_element(self._model, OPENING)
         return cracks
 
-    def _root(self, points: Ints, stress: Floats, cracks: Array) -> None:
+    def _root(self, points: Ints, stress: Floats) -> None:
         """Lay paths through the elements that are furthest beyond their peaks."""
         paths = self._paths
         if self._roots == MOST_ROOTS:
@@ -181,27 +182,31 @@ class TrackedOnset(CellOnset):
         efforts = self._efforts(stress) / self._reserve[points, None]
         largest = efforts.max(axis=1, initial=0)
         rows = np.flatnonzero(largest > 1)
+        rows = rows[np.argsort(-largest[rows])]
+        elements, planes = points[rows], self._planes.preference(stress[rows]).argmax(axis=1)
         is_hot = self.cells.frozen.copy()
         is_hot[points] = True
-        for row in rows[np.argsort(-largest[rows])]:
-            element, plane = points[row], self._planes.preference(stress[row]).argmax()
-            normal = self._planes.normals[plane]
-            hot = np.flatnonzero(is_hot & self.cut)
-            distance = np.linalg.norm(paths.centres[hot] - paths.centres[element], axis=1)
-            shield = max(SHIELD * paths.sizes[element], LEAST_SHIELD * self._cell)
-            near = paths.segments[hot[distance < shield]]
-            near = near[near["path"] > 0]
-            is_alive = (near["path"] > self._last_path()) | np.isin(near["path"], self._alive)
-            if (is_like(near["normal"], normal) | is_alive).any():
-                continue
-            paths.lay(element, plane, normal)
+        while len(elements) and self._roots < MOST_ROOTS:
+            normals = self._planes.normals[planes]
+            free = np.flatnonzero(~self._is_shielded(elements, normals, is_hot))
+            if not len(free):
+                return
+            paths.lay(elements[free[0]], planes[free[0]], normals[free[0]])
             self.cut[:] = paths.cut
             self._roots += 1
-            if self._roots == MOST_ROOTS:
-                return
+            elements, planes = elements[free[1:]], planes[free[1:]]
 
-    def _last_path(self) -> int:
-        return int(self._laid["path"].max())
+    def _is_shielded(self, elements: Ints, normals: Floats, is_hot: Flags) -> Flags:
+        """Whether a path that is like the new one, or can grow, cuts a hot element nearby."""
+        paths = self._paths
+        hot = np.flatnonzero(is_hot & self.cut)
+        rows, crossing = np.nonzero(paths.segments["path"][hot])
+        hot = hot[rows]
+        path, normal = (paths.segments[name][hot, crossing] for name in ("path", "normal"))
+        is_alive = (path > self._last_path) | np.isin(path, self._alive)
+        shield = np.maximum(SHIELD * paths.sizes[elements], LEAST_SHIELD * self._cell)
+        is_near = cdist(paths.centres[elements], paths.centres[hot]) < shield[:, None]
+        return np.asarray((is_near & (is_like(normals, normal.T) | is_alive)).any(axis=1))
 
     def settle(self, last: Committed, cracks: Array) -> None:
         paths = self._paths

@@ -38,7 +38,9 @@ class WeakPlanes:
 
     def tractions(self, stress: Floats) -> Floats:
         """As (stress, plane, normal and shear)."""
-        return np.asarray(np.tensordot(stress, self.frames, (-1, -1)))
+        return (stress @ self.frames.reshape(-1, 4).T).reshape(
+            *stress.shape[:-1], len(self.angle), 2
+        )
 
     @cached_property
     def normals(self) -> Floats:
@@ -54,7 +56,7 @@ class WeakPlanes:
         )
 
     def preference(self, stress: Floats) -> Floats:
-        """How much a crack would choose each plane under one stress.
+        """How much a crack would choose each plane under each stress.
 
         It needs both the stress and the energy (Leguillon, 2002). So this is the geometric mean of
         the effort and the root of traction^2 / energy, which goes with the release rate.
@@ -63,8 +65,8 @@ class WeakPlanes:
         effort = self.effort(traction)
         if self.energy is None:
             return effort
-        traction[:, 0] = np.maximum(traction[:, 0], 0)
-        return np.asarray(np.sqrt(effort * np.sqrt(np.sum(traction**2 / self.energy, axis=1))))
+        traction[..., 0] = np.maximum(traction[..., 0], 0)
+        return np.asarray(np.sqrt(effort * np.sqrt(np.sum(traction**2 / self.energy, axis=-1))))
 
 
 @remembered

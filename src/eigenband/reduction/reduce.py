@@ -25,8 +25,8 @@ from eigenband.reduction.uniform.oliver import family_cracks
 from eigenband.reduction.uniform.sectors import named_scheme, scheme_name
 
 DEFAULT_PARTITIONS = 32
-# One fibre in the paper's matrix. Its cell has only to be right up to its peak, and on three
-# such cells twice as many partitions gave no better peaks.
+# For one fibre in the paper's matrix, whose cell has only to be right up to its peak. This is the
+# least that holds a crack along each axis and each diagonal.
 FEW_PARTITIONS = 16
 MAX_PARTITIONS, MAX_ELEMENTS = 128, 120_000  # of an automatic model
 BYTES_PER_ELEMENT = 130_000

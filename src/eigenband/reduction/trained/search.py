@@ -26,6 +26,7 @@ from eigenband.reduction.trained.training_set import Candidate, Example, Trainin
 PARTITIONS_PER_CRACK = 4.0
 PARTITIONS_PER_CUT = 6.0
 NEEDED_CUTS = 2
+DIRECTIONS = 4  # of a crack through a cell
 FRESH, RIVALS = 0.25, 4  # the share of rounds whose candidates are drawn anew; those in a round
 ROUNDS = 12  # in all, for up to 32 partitions, 1,000 elements and 60 steps a run
 logger = logging.getLogger(__name__)
@@ -56,7 +57,7 @@ def automatic_model(training: TrainingSet, count: int) -> ReducedModel:
         candidates = [
             fresh(shapes, count, rng)
             if is_fresh
-            else _changed_candidate(training, best, shapes, rng)
+            else _whole_change(training, best, shapes, rng)
             for _ in range(RIVALS)
         ]
         rivals = parallel_map(partial(_score, training, count, best.misfits), candidates)
@@ -112,12 +113,21 @@ def _fresh_cuts(shapes: Floats, count: int, rng: np.random.Generator) -> Candida
     return Candidate(tuple(cracks), int(rng.integers(2**32)), rng.choice([0.15, 0.3, 0.7]))
 
 
+def _directions(shapes: Floats) -> Ints:
+    """Numbers for the cracks' mean directions: along each axis and each diagonal."""
+    doubled = np.arctan2(shapes[:, 3], shapes[:, 0])
+    nearest = np.round(DIRECTIONS * doubled / (2 * np.pi)) % DIRECTIONS
+    return np.unique(nearest, return_inverse=True)[1]
+
+
 def _fresh_candidate(shapes: Floats, count: int, rng: np.random.Generator) -> Candidate:
     """One crack from each group of like ones, most often a typical one."""
     seed, cracks = int(rng.integers(2**32)), []
     if len(shapes):
         wanted = max(1, round(count / PARTITIONS_PER_CRACK * rng.uniform(0.8, 1.2)))
-        groups = cluster(shapes, np.ones(len(shapes)), wanted, rng)
+        groups = _directions(shapes)
+        if not groups.max() < count / PARTITIONS_PER_CRACK <= DIRECTIONS:
+            groups = cluster(shapes, np.ones(len(shapes)), wanted, rng)
         for members in (np.flatnonzero(groups == k) for k in range(groups.max() + 1)):
             cracks.append(_near(shapes, members, np.median(shapes[members], axis=0), 20, rng))
     return Candidate(tuple(cracks), seed)
@@ -128,6 +138,18 @@ def _near(
 ) -> int:
     odds = np.exp(-sharpness * np.sum((shapes[among] - shape) ** 2, axis=1)) + 1e-9
     return int(rng.choice(among, p=odds / odds.sum()))
+
+
+def _whole_change(
+    training: TrainingSet, best: Score, shapes: Floats, rng: np.random.Generator
+) -> Candidate:
+    """A change that loses no direction of crack, which a path that turns may need."""
+    direction = _directions(shapes)
+    needed = 0 if training.is_real else len(set(direction[list(best.candidate.cracks)]))
+    while True:
+        candidate = _changed_candidate(training, best, shapes, rng)
+        if len(set(direction[list(candidate.cracks)])) >= needed:
+            return candidate
 
 
 def _changed_candidate(
