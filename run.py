@@ -34,7 +34,7 @@ UV_NAMES = {
 }
 PIP_ONLY = {"no-index", "proxy"}
 IS_USABLE = "import pip, sys; sys.exit(sys.version_info < (3, 11))"
-IN_PARALLEL = ["--numprocesses=2", "--dist=loadfile"]
+IN_PARALLEL = ["--numprocesses=2", "--dist=loadfile", "--no-loadscope-reorder"]
 SETS_CORES = re.compile(r"-[a-z]?[cj](\d*|all)|--(cores|jobs|profile)(=.*)?")
 
 

@@ -9,6 +9,14 @@ import eigenband as eb
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 
+# These files start first, so that no worker is left with one of them at the end.
+SLOWEST = ["workflow", "calibration", "installed", "real_cell", "release", "coupon_study"]
+
+
+def pytest_collection_modifyitems(items):
+    rank = {f"test_{name}": k for k, name in enumerate(SLOWEST)}
+    items.sort(key=lambda item: rank.get(item.path.stem, len(rank)))
+
 
 @pytest.fixture(scope="session")
 def auto_model():

@@ -111,7 +111,8 @@ def test_the_examples_have_the_librarys_cell(name, rows, fits, curves):
     assert list(counts) == [rows, fits, curves]
     cell, defaults = study.cell, inspect.signature(eb.calibrate_ply).parameters
     assert (cell.kind, cell.fibre_diameter, cell.mesh_size) == ("hexagonal", FIBRE_DIAMETER, None)
-    assert all(defaults[key].default == value for key, value in study.model)
+    assert defaults["seed"].default == study.model.seed
+    assert defaults["partitions"].default == plan.partition_count(study)
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ from eigenband.cracks.cohesion import (
 from eigenband.cracks.planes import FRICTION, plane_frames, set_softening, started_cracks
 from eigenband.cracks.points import CrackedPoints
 from eigenband.homogenization.tensors import mandel_tensors
-from eigenband.ply.model import ReducedModel, model_data, model_phases
+from eigenband.ply.model import ReducedModel, model_data, model_phases, with_data
 from eigenband.ply.points import ReducedPoints
 
 ENERGY = {"G_Ic": 0.24, "G_IIc": 0.739, "G_Xt": 205, "G_Xc": 61}
@@ -137,12 +137,16 @@ def test_a_weakened_element_keeps_its_energy(im7, component, name, modulus, size
     assert size * np.trapezoid(stress, strain) == pytest.approx(ENERGY[name], rel=0.1)
 
 
-def test_without_a_measured_energy_the_cell_gives_it(auto_model):
-    path = to_failure(0.5, 400)
-    bare = 12.5 * float(pull(auto_model, "11", path, False)[2].dissipated[-1])
+@pytest.mark.parametrize("source", ["strips", "bare model"])
+def test_without_a_measured_energy_the_cell_gives_it(auto_model, source):
+    path, model, data = to_failure(0.5, 400), auto_model, model_data(auto_model)
+    energy = float(data["strip_G_Ic"])
+    if source == "bare model":
+        model = with_data(model, data.drop_vars([name for name in data if "strip" in name]))
+        energy = 12.5 * float(pull(model, "11", path, False)[2].dissipated[-1])
     for size in (4, 30):
-        run = pull(auto_model, "11", path, False, element_size=size)[2]
-        assert size * float(run.dissipated[-1]) == pytest.approx(bare, rel=0.05)
+        run = pull(model, "11", path, False, element_size=size)[2]
+        assert size * float(run.dissipated[-1]) == pytest.approx(energy, rel=0.05)
 
 
 def test_an_assumed_fibre_energy_is_warned_of(im7, caplog):

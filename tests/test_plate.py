@@ -12,9 +12,16 @@ from eigenband.analysis.pulling import Loading
 from eigenband.analysis.record import Record
 from eigenband.analysis.response import peak_force
 from eigenband.mesh.mesh import grid_elements
+from eigenband.paper.crack_path import crack_angle
 from eigenband.paper.plate import pull_homogenized, pull_resolved
 from eigenband.paper.plate_errors import plate_errors
-from eigenband.paper.plate_mesh import Plate, diagonal_mesh, homogenized_mesh, resolved_mesh
+from eigenband.paper.plate_mesh import (
+    Plate,
+    diagonal_mesh,
+    homogenized_mesh,
+    resolved_mesh,
+    squared_mesh,
+)
 
 SMALL = Plate(125, 125, 25, 12.5)
 
@@ -53,6 +60,7 @@ def errors(dns, m8_model, auto_model):
     paper = pull_homogenized(homogenized_mesh(SMALL), m8_model, loading, scale_softening=False)
     runs = {"DNS": dns, "F1-M8": paper}
     runs["auto"] = pull_homogenized(diagonal_mesh(SMALL), auto_model, loading)
+    runs["straight"] = pull_homogenized(squared_mesh(SMALL), auto_model, loading)
     return plate_errors(runs).set_index("model")
 
 
@@ -63,7 +71,20 @@ def test_runs_pass_the_peak_and_balance_their_energy(dns, errors):
 
 
 def test_the_automatic_model_balances_its_energy(errors):
-    assert abs(errors.loc["auto", "energy_imbalance"]) < 0.02
+    assert errors.loc[["auto", "straight"], "energy_imbalance"].abs().max() < 0.01
+
+
+def test_runs_land_on_the_end_force(dns, auto_model):
+    for run in dns, pull_homogenized(diagonal_mesh(SMALL), auto_model, Loading()):
+        assert float(run["force"][-1] / run["force"].max()) == pytest.approx(0.2, rel=2e-3)
+
+
+@pytest.mark.parametrize("mesh", [diagonal_mesh, squared_mesh])
+def test_the_crack_takes_the_shear_band_on_either_mesh(auto_model, mesh):
+    """The DNS of this plate fails at 45 degrees, with a peak of 5,505."""
+    run = pull_homogenized(mesh(Plate(250, 250, 25, 12.5)), auto_model, Loading())
+    assert crack_angle(run) == pytest.approx(45, abs=5)
+    assert peak_force(run) == pytest.approx(5505, rel=0.1)
 
 
 def test_elastic_stiffness_matches_the_dns(m8_model):

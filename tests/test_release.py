@@ -29,6 +29,12 @@ LOOSER = {
 # The release's first step passed this part's peak, and its energies were 70 % out of balance. These
 # are its answers with a fifth of that step.
 MENDED = {"weakened_part": {"peak_force": 7257.5, "final_dissipation": 3051.4}}
+# The peak of this cell's DNS, which the release's model passed by 6 %.
+MENDED["new_automatic_model"] = {"searched_peak": 101.2}
+# The release's band locked on this part's mesh, and dissipated 966. A DNS of the same materials
+# takes 8.9 per length of a shear crack, and the part's is 59 long.
+SHEARED = {"final_dissipation": 8.9 * 59}
+MENDED["part_with_defaults"] = SHEARED
 # The release scaled a cell's softening to its element, and its plates dissipated 23 to 47 % more
 # than their DNS. A cohesive crack has taken its place, so what follows a point's peak has moved, by
 # up to these shares. The largest admissible element has grown, so weakened ones keep more strength.
@@ -37,6 +43,8 @@ CRACKED |= {"first_stiffness": 1e-3, "first_energy": 1e-3}  # a point cracks in 
 WEAKENED = CRACKED | {"peak_force": 0.1}
 # The release's preset resins peaked at two thirds of their strength, with these assumed constants.
 RESINS = ("MY750", "LY556", "3501-6", "BSL914C")
+# Defaults that now follow from the other arguments. The released value is still accepted.
+CHOSEN = {("reduce", "partitions")}
 ASSUMED = ("yield_stress", "hardening", "damage_strain")
 
 
@@ -88,6 +96,7 @@ def test_the_program_gets_the_released_answers(name, tmp_path, monkeypatch):
     if name == "other_parts":
         # F1-M8 never let go, and now its crack does.
         released["scheme"] = released["scheme"] | {"ending": "force fell"}
+        released["plane_strain"] = released["plane_strain"] | SHEARED
     if name == "element_sizes":
         for size in ("wide", "weakened"):
             run, before = found[size], released.pop(size)
@@ -115,7 +124,7 @@ def test_released_calls_are_accepted(name):
         new_kind, new_default = added.pop(key)
         assert new_kind in (kind, "POSITIONAL_OR_KEYWORD"), key
         assert kind == "KEYWORD_ONLY" or now[position][0] == key
-        assert default in (None, new_default), key
+        assert default in (None, new_default) or (name, key) in CHOSEN, key
     assert all(default or kind.startswith("VAR") for kind, default in added.values()), added
 
 

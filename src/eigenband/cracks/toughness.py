@@ -9,6 +9,7 @@ from eigenband.base.errors import ConvergenceError
 from eigenband.base.notation import FULL, PLANE, Floats
 from eigenband.homogenization.peaks import FAILURE_DROP, first_peak
 from eigenband.ply.model import (
+    FULLY_FAILED,
     ReducedModel,
     least_fracture_energy,
     model_data,
@@ -23,7 +24,6 @@ from eigenband.ply.strengths import strength_test
 COMPONENT = {"G_Ic": 0, "G_IIc": 4}
 FIRST_STRAIN = 1e-4
 GROWTH = 1.03  # of the strain in a step
-FARTHEST = 4  # failure strains
 SPENT = 0.01  # of the peak: the load at which a run ends
 # No plane cell gives the pull-out and the bundles of a crack across the fibres. It is assumed to
 # take the elastic energy of this many cells: 9 mm for IM7/8552, whose measured ones make 7 to 10.
@@ -111,7 +111,7 @@ def separation(model: ReducedModel, name: str, whole: bool = True) -> Separation
     k = COMPONENT[name]
     point = ReducedPoints(model, 1, FULL if k > 3 else PLANE)
     unit = np.eye(len(point.layout) + 1)[k]
-    end = FARTHEST * model_failure_strain(model)
+    end = FULLY_FAILED * model_failure_strain(model)
     strain, stress = [0.0], [0 * unit]
     peak = None
     while strain[-1] < end < np.inf:

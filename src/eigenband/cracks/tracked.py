@@ -45,6 +45,7 @@ SECANTS = 4
 # These were fitted to the DNS of nine plates, none of them in config/plates.yaml or the paper.
 LOYALTY = 3  # a lattice's crack leaves its row for one that is preferred this much more
 LEAST_SHIELD = 4.8  # cells; nearer cracks beside a hole are one band in the DNS
+AROUND = 2.0  # cells: the radius of the mean stress that chooses a root's plane
 LIVE = 3.0  # cells from a root. Beyond, a cell would flow over the width of its element
 FADE = 2.0, 4.0  # cells from a root, between which the strength passes to that of a running crack
 BRITTLEST = 0.2  # of a crack's energy: what its element may store. With more it runs in jerks
@@ -69,6 +70,8 @@ class TrackedOnset(CellOnset):
         self._laid = paths.segments.copy()  # as the last step left them
         self._spent = np.zeros(len(self._laid))  # per volume, by the cell up to its peak
         self._roots = self._last_path = 0
+        self._stress = np.zeros_like(cells.stress)  # the committed one
+        self._around = np.full(len(self._laid), -1)  # the plane of a root, where it is known
         self._alive: list[int] = []  # the paths that can grow
         self.cut = np.zeros(len(self._laid), bool)
         self.history |= {"paths": self._laid, "spent": self._spent}
@@ -82,7 +85,12 @@ class TrackedOnset(CellOnset):
         self._paths.segments[:] = self._laid
         self._roots, self._last_path = 0, int(self._laid["path"].max())
         self.cut[:] = self._paths.cut
+        self._around[:] = -1
         self._alive = [tip["path"] for tip, _ in self._paths.tips()]
+
+    def update(self, last: Committed, strain: Floats) -> Start | None:
+        self._stress = last.stress
+        return super().update(last, strain)
 
     def _efforts(self, stress: Floats) -> Floats:
         return self._planes.effort(self._planes.tractions(stress))
@@ -183,7 +191,8 @@ class TrackedOnset(CellOnset):
         largest = efforts.max(axis=1, initial=0)
         rows = np.flatnonzero(largest > 1)
         rows = rows[np.argsort(-largest[rows])]
-        elements, planes = points[rows], self._planes.preference(stress[rows]).argmax(axis=1)
+        elements = points[rows]
+        planes = self._root_planes(elements, stress[rows])
         is_hot = self.cells.frozen.copy()
         is_hot[points] = True
         while len(elements) and self._roots < MOST_ROOTS:
@@ -195,6 +204,21 @@ class TrackedOnset(CellOnset):
             self.cut[:] = paths.cut
             self._roots += 1
             elements, planes = elements[free[1:]], planes[free[1:]]
+
+    def _root_planes(self, elements: Ints, stress: Floats) -> Ints:
+        """Those that the stress around these elements prefers, as the last step left it."""
+        for k in np.flatnonzero(self._around[elements] < 0):
+            around = self._mean_stress(self._paths.centres[elements[k]], AROUND * self._cell)
+            own = around if around.any() else stress[k]
+            self._around[elements[k]] = self._planes.preference(own).argmax()
+        return np.asarray(self._around[elements])
+
+    def _mean_stress(self, centre: Floats, radius: float) -> Floats:
+        """The committed stress, with Gaussian weights and up to a factor."""
+        paths = self._paths
+        squares = np.sum((paths.centres - centre) ** 2, axis=1) / radius**2
+        near = np.flatnonzero(squares < 9)
+        return np.asarray(np.exp(-squares[near]) * paths.sizes[near] ** 2 @ self._stress[near])
 
     def _is_shielded(self, elements: Ints, normals: Floats, is_hot: Flags) -> Flags:
         """Whether a path that is like the new one, or can grow, cuts a hot element nearby."""
@@ -215,18 +239,15 @@ class TrackedOnset(CellOnset):
         paths.segments["started"][cut] = (segments["path"] > 0) & self._holds(segments, cracks[cut])
         paths.drop_idle()
         for tip, way in list(paths.tips()):
-            self._aim(tip, way, last.stress)
+            self._aim(tip, way)
         self._laid[:] = paths.segments
         self.refresh()
 
-    def _aim(self, tip: np.void, way: int, stress: Floats) -> None:
+    def _aim(self, tip: np.void, way: int) -> None:
         paths, planes = self._paths, self._planes
         size, (x, y) = paths.sizes[tip["next"][way]], tip["normal"]
         centre = tip["exit"][way] + AHEAD * size * (2 * way - 1) * np.array([-y, x])
-        squares = np.sum((paths.centres - centre) ** 2, axis=1) / (SPREAD * size) ** 2
-        near = np.flatnonzero(squares < 9)
-        weight = np.exp(-squares[near]) * paths.sizes[near] ** 2
-        efforts = planes.preference(weight @ stress[near])
+        efforts = planes.preference(self._mean_stress(centre, SPREAD * size))
         efforts[np.abs(planes.normals @ tip["normal"]) < np.cos(SHARPEST_TURN)] = -1
         efforts[tip["plane"]] *= LOYALTY if planes.is_lattice else 1 + 1e-9
         plane, ahead = int(efforts.argmax()), paths.ahead(tip, way)

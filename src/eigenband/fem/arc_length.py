@@ -67,6 +67,10 @@ class Stepper:
             iteration_limit = ITERATION_LIMIT * (1 if cuts < 2 else 2 * cuts)
             move = self.move * self.length / self.last_length if cracking is None else cracking
             converged = self._attempt(body, move, force, limit, iteration_limit)
+            if converged and self._unloads(body, force):
+                if self._jump(body, u, force, limit, CUTS_BEFORE_JUMP + cuts):
+                    break
+                converged = False
             if converged and not self._strays(body, u, force) and not self._hides_peak(body, force):
                 break
             self.length /= 2.5
@@ -151,6 +155,11 @@ class Stepper:
         self.length = change if self.displacement_control else max(lost, self.length, 1e-3 * change)
         self.jumps += 1
         return True
+
+    def _unloads(self, body: Body, force: float) -> bool:
+        """Whether the trial meets the control equation by a sudden loss of stiffness alone."""
+        is_lower = body.load < force - PEAK_STEP * self.largest_force
+        return bool(self.largest_force and is_lower and not body.points.softening.any())
 
     def _strays(self, body: Body, u: float, force: float) -> bool:
         """Whether the trial is on a far branch, which the control equation also meets."""

@@ -65,7 +65,7 @@ def strip_body(cell: Cell, row: Row, antiplane: bool) -> Body:
     elements = np.where(mesh.elements < 0, -1, mesh.elements + copies[:, None] * len(mesh.nodes))
     strip = Mesh(
         np.vstack(mesh.nodes + copies[:, None] * side),
-        np.vstack(elements),
+        elements.reshape(-1, elements.shape[-1]),
         np.tile(mesh.phase, ROWS),
     )
     points = quadrature(strip)

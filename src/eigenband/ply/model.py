@@ -18,6 +18,7 @@ from eigenband.materials.cohesive import CohesiveLayer
 from eigenband.materials.law import EXPONENT, ONSET, WIDTH_RATIO
 from eigenband.materials.material import Material, is_elastic
 
+FULLY_FAILED = 4  # failure strains
 KIND = "reduced model"
 # The stored name of each field of a band.
 BAND_VARIABLES = ["damage_strain", "softening_exponent", "stretch"]

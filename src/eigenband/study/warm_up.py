@@ -9,14 +9,15 @@ from eigenband.cells.square import square_cell
 from eigenband.coupons.table import CouponTest, pull_test
 from eigenband.materials.material import Material
 from eigenband.paper.plate import pull_homogenized, pull_resolved
-from eigenband.paper.plate_mesh import Plate, homogenized_mesh, resolved_mesh
+from eigenband.paper.plate_mesh import Plate, diagonal_mesh, resolved_mesh
 from eigenband.ply.model import ReducedModel
 from eigenband.reduction.reduce import reduce
 
 
 def _subject(resolved: bool) -> Cell | ReducedModel:
-    matrix = Material(E=1, nu=0.3, yield_stress=1)
-    cell = square_cell(1, 0.5, Material(E=2, nu=0.3), matrix, mesh_size=1)
+    matrix = Material(E=1, nu=0.3, yield_stress=1, damage_strain=0.01, fracture_energy=0.01)
+    # So thin a fibre lets F1-M1 pass a peak, and so reach the kernels of the macro crack.
+    cell = square_cell(1, 0.2, Material(E=2, nu=0.3), matrix, mesh_size=1)
     return cell if resolved else reduce(cell, "F1-M1")
 
 
@@ -28,7 +29,7 @@ def warm_up_plate(resolved: bool) -> None:
         if isinstance(subject, Cell):
             pull_resolved(resolved_mesh(plate, subject.mesh), subject.materials, 1, loading)
         else:
-            pull_homogenized(homogenized_mesh(plate), subject, loading)
+            pull_homogenized(diagonal_mesh(plate), subject, Loading(0.9, max_displacement=0.1))
     finally:
         logging.disable(logging.NOTSET)
 

@@ -63,7 +63,7 @@ def validation_paths(cell: Cell, count: int, seed: int) -> list[Path]:
     for k in range(count):
         kind = kinds[k % len(kinds)]
         if kind == "compression":
-            strain, free = random_compression(rng)
+            strain, free, _ = random_compression(rng)
             paths.append(Path(kind, end * strain[None] @ STRAIN_FROM_MANDEL.T, free))
             continue
         is_straight = kind not in ("unloading", "turn")

@@ -32,10 +32,16 @@ from eigenband.homogenization.history import History, read_history
 from eigenband.homogenization.path_errors import Errors, errors_to_peak, last_leg, path_errors
 from eigenband.homogenization.paths import free_stresses, has_real_resin
 from eigenband.materials.material import crack_strain
-from eigenband.ply.model import ReducedModel, model_data, model_failure_strain, partition_materials
+from eigenband.ply.model import (
+    FULLY_FAILED,
+    ReducedModel,
+    model_data,
+    model_failure_strain,
+    partition_materials,
+)
 from eigenband.validation.paths import Path, flow_paths, validation_paths
 
-MAX_PATHS, FULLY_FAILED = 1000, 4  # the latter in failure strains
+MAX_PATHS = 1000
 # A real resin's DNS ends below this share of its peak, but not within that share of its path.
 FAILED = 0.7
 EARLY = 0.25

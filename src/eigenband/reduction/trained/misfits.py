@@ -7,16 +7,17 @@ import numpy as np
 
 from eigenband.base.notation import FULL, PLANE, Floats
 from eigenband.homogenization.path_errors import failure_peak, last_leg
-from eigenband.ply.model import ReducedModel
+from eigenband.ply.model import FULLY_FAILED, ReducedModel, model_failure_strain
 from eigenband.ply.points import ReducedPoints
 from eigenband.reduction.trained.training_set import Example
 
 BEYOND = 1.2 ** np.arange(1, 8)  # multiples of an example's last strain
-USUAL_PEAK_ERRORS = np.array(
-    [0.01, 0.04, 0.2]
-)  # in peak and curve, and for no answer past the peak
+# In peak and curve; and for no answer past the peak, or in a load that stays.
+USUAL_ERRORS = np.array([0.01, 0.04, 0.2])
+# A stiffness after failure, as a share of the intact one. It counts as several runs, since it
+# would bridge a crack under any load.
+USUAL_RESIDUAL, RESIDUAL_WEIGHT = 5e-4, 3
 UNCONVERGED_MISFIT = 30.0  # the misfit of a run that finds no equilibrium
-USUAL_FAILURE_ERRORS = np.array([0.01, 0.04, 0.2])  # in peak and curve, and in a load that stays
 
 
 def example_points(model: ReducedModel) -> Callable[[Example], ReducedPoints]:
@@ -65,7 +66,7 @@ def peak_misfit(point: ReducedPoints, example: Example) -> float:
         example.stress[:rise]
     )
     errors = np.array([peak, curve, len(stress) < len(strain)])
-    return _robust(errors / USUAL_PEAK_ERRORS)
+    return _robust(errors / USUAL_ERRORS)
 
 
 def failure_misfit(point: ReducedPoints, example: Example) -> float:
@@ -81,7 +82,7 @@ def failure_misfit(point: ReducedPoints, example: Example) -> float:
         example.stress[:rise]
     )
     stays = max(load[len(known) - 1 :].max() - known[-1], 0) / known[rise - 1]
-    return _robust(np.array([peak, curve, stays]) / USUAL_FAILURE_ERRORS)
+    return _robust(np.array([peak, curve, stays]) / USUAL_ERRORS)
 
 
 def peak_errors(model: ReducedModel, examples: Sequence[Example]) -> Floats:
@@ -100,6 +101,19 @@ def peak_errors(model: ReducedModel, examples: Sequence[Example]) -> Floats:
             if has_fallen:
                 break
     return errors
+
+
+def residual_misfit(model: ReducedModel) -> float:
+    """That of the stiffness which is left far beyond failure, in tension and in shear."""
+    point, shares = ReducedPoints(model, 1, FULL), [0.0]
+    sizes = FULLY_FAILED * model_failure_strain(model) * np.geomspace(0.01, 1, 25)
+    for k in (0, 1, 3, 4):
+        point.reset()
+        stress = _stresses(point, np.outer(sizes, np.eye(6)[k]))
+        if len(stress) < len(sizes):
+            return UNCONVERGED_MISFIT
+        shares.append(stress[-1, k] / (sizes[-1] * point.arrays.stiffness[k, k]))
+    return RESIDUAL_WEIGHT * _robust(np.array([max(shares) / USUAL_RESIDUAL]))
 
 
 def _robust(errors: Floats) -> float:

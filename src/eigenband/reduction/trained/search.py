@@ -19,6 +19,7 @@ from eigenband.reduction.trained.misfits import (
     example_points,
     failure_misfit,
     peak_misfit,
+    residual_misfit,
 )
 from eigenband.reduction.trained.onsets import fit_onsets
 from eigenband.reduction.trained.training_set import Candidate, Example, TrainingSet
@@ -38,6 +39,7 @@ class Score(NamedTuple):
     candidate: Candidate
     model: ReducedModel
     misfits: Floats
+    residual: float
 
 
 def automatic_model(training: TrainingSet, count: int) -> ReducedModel:
@@ -55,13 +57,12 @@ def automatic_model(training: TrainingSet, count: int) -> ReducedModel:
     for turn in range(rounds if training.examples else 0):
         is_fresh = turn < rounds * FRESH or not len(shapes)
         candidates = [
-            fresh(shapes, count, rng)
-            if is_fresh
-            else _whole_change(training, best, shapes, rng)
+            fresh(shapes, count, rng) if is_fresh else _whole_change(training, best, shapes, rng)
             for _ in range(RIVALS)
         ]
-        rivals = parallel_map(partial(_score, training, count, best.misfits), candidates)
-        best = min([best, *rivals], key=lambda score: score.misfits.sum())
+        to_beat = best.misfits + best.residual / len(best.misfits)
+        rivals = parallel_map(partial(_score, training, count, to_beat), candidates)
+        best = min([best, *rivals], key=lambda score: score.misfits.sum() + score.residual)
         logger.info("Round %d of %d: the misfit is %.3g", turn + 1, rounds, best.misfits.mean())
     model = best.model if training.is_real else fit_onsets(best.model, training.examples)
     return with_kinking(with_data(model, model_data(model).merge(training.strips)))
@@ -78,7 +79,9 @@ def _score(
 ) -> Score:
     model = training.model(count, candidate)
     misfit = peak_misfit if training.is_real else failure_misfit
-    return Score(candidate, model, misfits(model, training.examples, misfit, to_beat))
+    found = misfits(model, training.examples, misfit, to_beat)
+    must_break = bool(candidate.cracks) and not training.is_real and np.isfinite(found).all()
+    return Score(candidate, model, found, residual_misfit(model) if must_break else 0.0)
 
 
 def misfits(
@@ -120,6 +123,11 @@ def _directions(shapes: Floats) -> Ints:
     return np.unique(nearest, return_inverse=True)[1]
 
 
+def _straightest(shapes: Floats) -> int:
+    """The crack along an axis with the least detour. Without it, a model locks in shear."""
+    return int(np.argmin(shapes[:, 2] + np.abs(shapes[:, 3])))
+
+
 def _fresh_candidate(shapes: Floats, count: int, rng: np.random.Generator) -> Candidate:
     """One crack from each group of like ones, most often a typical one."""
     seed, cracks = int(rng.integers(2**32)), []
@@ -130,6 +138,8 @@ def _fresh_candidate(shapes: Floats, count: int, rng: np.random.Generator) -> Ca
             groups = cluster(shapes, np.ones(len(shapes)), wanted, rng)
         for members in (np.flatnonzero(groups == k) for k in range(groups.max() + 1)):
             cracks.append(_near(shapes, members, np.median(shapes[members], axis=0), 20, rng))
+        if len(cracks) >= DIRECTIONS:
+            cracks[groups[_straightest(shapes)]] = _straightest(shapes)
     return Candidate(tuple(cracks), seed)
 
 
@@ -143,12 +153,13 @@ def _near(
 def _whole_change(
     training: TrainingSet, best: Score, shapes: Floats, rng: np.random.Generator
 ) -> Candidate:
-    """A change that loses no direction of crack, which a path that turns may need."""
-    direction = _directions(shapes)
-    needed = 0 if training.is_real else len(set(direction[list(best.candidate.cracks)]))
+    """A change that loses neither the straightest crack nor any direction of crack."""
+    direction, cracks = _directions(shapes), set(best.candidate.cracks)
+    kept, needed = cracks & {_straightest(shapes)}, len(set(direction[list(cracks)]))
     while True:
         candidate = _changed_candidate(training, best, shapes, rng)
-        if len(set(direction[list(candidate.cracks)])) >= needed:
+        is_whole = len(set(direction[list(candidate.cracks)])) >= needed
+        if training.is_real or (is_whole and kept <= set(candidate.cracks)):
             return candidate
 
 

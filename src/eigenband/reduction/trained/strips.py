@@ -68,7 +68,7 @@ def _energies(runs: list[Separation]) -> Floats:
     """A mode whose strip did not break takes its energy from those beside it."""
     energy = np.array([run.after for run in runs])
     known = np.isfinite(energy)
-    return np.interp(JUMPS, np.array(JUMPS)[known], energy[known])
+    return np.asarray(np.interp(JUMPS, np.array(JUMPS)[known], energy[known]))
 
 
 def _twins(cell: Cell, openings: Floats) -> Floats:

@@ -106,7 +106,7 @@ def failure_run(elastic: ElasticCell, direction: Direction) -> TrainingRun:
     cell, compliance = elastic.cell, np.linalg.inv(elastic.stiffness)
     rows = failure_strain(cell) * direction.strain[None]
     if direction.bend is not None:
-        rows = elastic_limit(cell.materials) * direction.bend + [[0], [1]] * rows
+        rows = elastic_limit(cell.materials) * direction.bend + np.vstack([0 * rows, rows])
     run, body = _start(cell, direction, rows, STEP_SCALE)
     body.tolerance = FAILURE_TOLERANCE
     loads, tried = [], 0
