@@ -135,6 +135,8 @@ class CellOnset(Onset):
     def _review(self, last: Committed, step: Floats) -> None:
         """Drop the peaks that earlier trials found, where this one does not pass them."""
         points = np.flatnonzero(np.isfinite(self._angle) & (self._probes < MOST_PROBES))
+        if not len(points):
+            return
         way = across_fibres(self._peak[points] - last.strain[points])
         taken = across_fibres(step[points])
         length = np.sum(way * way, axis=1)
@@ -154,11 +156,13 @@ class CellOnset(Onset):
         slope = np.einsum("pi,pij,pj->p", along, cells.tangent[points], step[points])
         gain = np.sum(along * (cells.stress[points] - last.stress[points]), axis=1)
         points = points[np.minimum(slope, gain) < 0]
-        loaded = np.maximum(*(self._effort(points, s[points]) for s in (last.stress, cells.stress)))
-        far = np.linalg.norm(step[points], axis=1) > np.linalg.norm(last.strain[points], axis=1) / 2
-        is_known = np.isfinite(self._strengths.opening)
-        points = points[(loaded.max(axis=1) > LEAST_EFFORT) | far | ~is_known]
+        if len(points) and np.isfinite(self._strengths.opening):
+            efforts = [self._effort(points, s[points]) for s in (last.stress, cells.stress)]
+            moved, reached = np.linalg.norm([step[points], last.strain[points]], axis=2)
+            points = points[(np.max(efforts, axis=(0, 2)) > LEAST_EFFORT) | (moved > reached / 2)]
         weak = np.flatnonzero(self._weakened & ~cells.frozen)
+        if not len(weak):
+            return points
         return np.union1d(points, weak[self._effort(weak, cells.stress[weak]).max(axis=1) > 1])
 
     def _look_ahead(self, last: Committed, q: int, step: Floats, reach: float) -> Peak | None:

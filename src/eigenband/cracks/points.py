@@ -200,14 +200,15 @@ class CrackedPoints(MaterialPoints):
             found = self._open(trial, rows, strain)
             if found is None:
                 return False
-            self.stress[points[rows]], self.tangent[points[rows]], trial.new[rows] = found
+            own = points[rows]
+            self.changed[own] |= (self.tangent[own] != found[1]).any(axis=(1, 2))
+            self.stress[own], self.tangent[own], trial.new[rows] = found
             rows = rows[trial.old["mode"][rows, -1] == NONE]
             again, cracks = onset.further(
                 points[rows], before[rows], self.stress[points[rows]], trial.old[rows]
             )
             rows = rows[again]
             trial.old[rows, np.count_nonzero(trial.old["mode"][rows], axis=1)] = cracks
-        self.changed[points] = True
         self.softening[points] = (spent_share(trial.new) > spent_share(trial.old)).any(axis=1)
         return True
 

@@ -46,6 +46,7 @@ SECANTS = 4
 LOYALTY = 3  # a lattice's crack leaves its row for one that is preferred this much more
 LEAST_SHIELD = 4.8  # cells; nearer cracks beside a hole are one band in the DNS
 AROUND = 2.0  # cells: the radius of the mean stress that chooses a root's plane
+FIRST = 1.5  # cells from a root, in which a crack softens linearly and with all of its energy
 LIVE = 3.0  # cells from a root. Beyond, a cell would flow over the width of its element
 FADE = 2.0, 4.0  # cells from a root, between which the strength passes to that of a running crack
 BRITTLEST = 0.2  # of a crack's energy: what its element may store. With more it runs in jerks
@@ -104,11 +105,11 @@ class TrackedOnset(CellOnset):
         self, points: Ints, before: Floats, stress: Floats, cracks: Array
     ) -> tuple[Ints, Array]:
         self._root(points, stress)
-        segments = self._paths.segments[points]
-        rows, crossing = np.nonzero((segments["path"] > 0) & ~self._holds(segments, cracks))
+        is_laid = self._paths.segments["path"][points] > 0
+        rows, crossing = np.nonzero(is_laid & ~self._holds(points, cracks))
         if not len(rows):
             return rows, np.empty(0, CRACK)
-        segments = segments[rows, crossing]
+        segments = self._paths.segments[points[rows], crossing]
         frames, width = _embedded(segments)
         share = self._resolved_share(segments, width)
 
@@ -152,9 +153,10 @@ class TrackedOnset(CellOnset):
         self._spent[points] = last.work[points] - self.elastic_energy(last.stress[points])
         return Start(points, last.strain[points], np.zeros(len(points), CRACK))
 
-    def _holds(self, segments: Array, cracks: Array) -> Array:
-        """Which segments have their crack among these."""
-        same = cracks["angle"][:, None] == self._planes.angle[segments["plane"]][:, :, None]
+    def _holds(self, points: Ints, cracks: Array) -> Array:
+        """Which segments of these points have their crack among these."""
+        angle = self._planes.angle[self._paths.segments["plane"][points]]
+        same = cracks["angle"][:, None] == angle[:, :, None]
         return np.asarray((same & (cracks["mode"] == MATRIX)[:, None]).any(axis=2))
 
     def _cracks(self, points: Ints, segments: Array, stress: Floats) -> Array:
@@ -164,19 +166,21 @@ class TrackedOnset(CellOnset):
         angle, beta = planes.angle[plane], planes.sliding[plane] / planes.opening[plane]
         beta = beta * share[:, 1] / share[:, 0]
         cracks = started_cracks(frames, stress, beta, FRICTION)
+        is_running = segments["reach"] > FIRST * self._cell
         if planes.energy is None:
             sliding = sliding_share(started_cracks(plane_frames(angle), stress, beta, FRICTION))
             energy = mixed_toughness(self._model, sliding) / width
             left = energy - (1 - sliding) ** 2 * self._spent[points]
         else:
             whole = planes.energy[plane].T / width
-            opening, sliding = np.maximum(whole - self._spent[points], LEAST_LEFT * whole)
+            spent = is_running * self._spent[points]
+            opening, sliding = np.maximum(whole - spent, LEAST_LEFT * whole)
             cracks["contrast"] = opening / sliding - 1
             energy, left = whole[0], opening
         least = _least_energy(cracks, self.stiffness)
         set_softening(cracks, left, least, self.stiffness)
         if planes.energy is not None:
-            add_tail(cracks, least)
+            add_tail(cracks, np.where(is_running, least, left))
         cracks["mode"], cracks["angle"], cracks["excess"] = MATRIX, angle, least / energy
         cracks["width"] = largest_width(self._sizes.across[points])
         cracks["widest"] = np.inf if self._reduces else widest_element(self._model, OPENING)
@@ -190,6 +194,8 @@ class TrackedOnset(CellOnset):
         efforts = self._efforts(stress) / self._reserve[points, None]
         largest = efforts.max(axis=1, initial=0)
         rows = np.flatnonzero(largest > 1)
+        if not len(rows):
+            return
         rows = rows[np.argsort(-largest[rows])]
         elements = points[rows]
         planes = self._root_planes(elements, stress[rows])
@@ -235,8 +241,8 @@ class TrackedOnset(CellOnset):
     def settle(self, last: Committed, cracks: Array) -> None:
         paths = self._paths
         cut = np.flatnonzero(self.cut)
-        segments = paths.segments[cut]
-        paths.segments["started"][cut] = (segments["path"] > 0) & self._holds(segments, cracks[cut])
+        is_laid = paths.segments["path"][cut] > 0
+        paths.segments["started"][cut] = is_laid & self._holds(cut, cracks[cut])
         paths.drop_idle()
         for tip, way in list(paths.tips()):
             self._aim(tip, way)

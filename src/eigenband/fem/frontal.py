@@ -16,7 +16,7 @@ from eigenband.fem.elements import Elements, fill_stiffness
 from eigenband.fem.lapack import call_buffer, eliminate
 
 # A level with fewer matrix entries than this is done before a second thread would wake.
-THREADED_FACTOR, THREADED_SOLVE = 100_000, 1_000_000
+THREADED_FACTOR, THREADED_SOLVE = 300_000, 1_000_000
 
 
 class Factors(NamedTuple):

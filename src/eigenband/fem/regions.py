@@ -16,6 +16,12 @@ class Region(NamedTuple):
     points: MaterialPoints
 
 
+def _run(members: Ints) -> Ints | slice:
+    """Consecutive places as a slice, which takes no copy."""
+    is_run = len(members) and members[-1] - members[0] == len(members) - 1
+    return slice(members[0], members[-1] + 1) if is_run else members
+
+
 class RegionPoints(MaterialPoints):
     """Named regions, which between them hold every point once."""
 
@@ -23,6 +29,7 @@ class RegionPoints(MaterialPoints):
         self._regions = list(regions.values())
         count = sum(len(members) for members, _ in self._regions)
         super().__init__(count, self._regions[0].points.layout)
+        self._places = [_run(members) for members, _ in self._regions]
         self.history = {
             f"{name}_{region}": array
             for region, (_, points) in regions.items()
@@ -31,8 +38,8 @@ class RegionPoints(MaterialPoints):
 
     def _joined(self, values: Iterable[Floats]) -> Floats:
         joined = np.empty(len(self.stress))
-        for (members, _), own in zip(self._regions, values, strict=True):
-            joined[members] = own
+        for places, own in zip(self._places, values, strict=True):
+            joined[places] = own
         return joined
 
     def refresh(self) -> None:
@@ -44,14 +51,14 @@ class RegionPoints(MaterialPoints):
             points.restart()
 
     def update(self, strain: Floats) -> bool:
-        for members, points in self._regions:
-            if not points.update(strain[members]):
+        for (members, points), places in zip(self._regions, self._places, strict=True):
+            if not points.update(strain[places]):
                 return False
-            changed = members[points.changed]
-            self.stress[members] = points.stress
-            self.tangent[changed] = points.tangent[points.changed]
-            self.changed[changed] = True
-            self.softening[members] = points.softening
+            changed = np.flatnonzero(points.changed)
+            self.stress[places] = points.stress
+            self.tangent[members[changed]] = points.tangent[changed]
+            self.changed[members[changed]] = True
+            self.softening[places] = points.softening
             points.changed[:] = False
         return True
 
