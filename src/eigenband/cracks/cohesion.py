@@ -61,6 +61,7 @@ ITERATIONS = 200
 SWEEPS = 10
 LOADING = 1 + 1e-10  # rounding must not make a committed crack look as if it grew
 SHORTEST_STEP = 1e-3
+PIECES = 6  # of a step, in which the mix of modes may change much
 
 
 @inline_kernel
@@ -86,14 +87,22 @@ def _spent(crack: Record, kappa: float) -> float:
 
 @inline_kernel
 def _contrasted(old: Record, new: Record) -> float:
-    """What a step dissipates beyond the same growth in opening, at its mean mix of modes."""
+    """What a step dissipates beyond the same growth in opening, if z moves along a line."""
     if not old.contrast or new.kappa == old.kappa:
         return 0.0
-    spent = _spent(old, new.kappa) - _spent(old, old.kappa)
-    normal = old.cohesive[0] + new.cohesive[0]
-    shear = np.hypot(old.cohesive[1] + new.cohesive[1], old.cohesive[2] + new.cohesive[2])
-    sliding = shear**2 / (shear**2 + (old.beta * normal) ** 2 + 1e-300)
-    return float(-spent * sliding * old.contrast / (1 + old.contrast))
+    start, end = old.cohesive, new.cohesive
+    spent, mix, slid = _spent(old, old.kappa), 0.0, 0.0
+    for piece in range(PIECES + 1):
+        share = (piece / PIECES) ** 2  # a crack softens fastest at first
+        normal = start[0] + share * (end[0] - start[0])
+        first = start[1] + share * (end[1] - start[1])
+        second = start[2] + share * (end[2] - start[2])
+        shear = (first * first + second * second) / old.beta**2
+        square = normal * normal + shear + 1e-300
+        reached = _spent(old, max(np.sqrt(square), old.kappa)) if piece else spent
+        slid += (reached - spent) * (mix + shear / square) / 2
+        spent, mix = reached, shear / square
+    return float(-slid * old.contrast / (1 + old.contrast))
 
 
 @inline_kernel
