@@ -18,7 +18,7 @@ from time import perf_counter
 import numpy as np
 
 ROOT = Path(__file__).parents[1]
-RELEASE = "67e00ea"
+RELEASE, RELEASED_PARTITIONS = "67e00ea", 32  # the default of its config
 MODULES = {RELEASE: "eigenband.solver.homogenized", "now": "eigenband.ply.points"}
 DIRECTION = np.array([1, 0.3, 0.1, 0.5, 0.4, 0.3])  # Mandel
 END, INCREMENTS, POINTS, REPEATS, TURNS = 0.03, 60, 20, 3, 3
@@ -30,8 +30,9 @@ def serve(module: str) -> None:
     eb, points_of = import_module("eigenband"), import_module(module).ReducedPoints
     layout = import_module("eigenband.base.notation").FULL
     law = {"yield_stress": 50, "hardening": 300, "damage_strain": 80 / 3350, "fracture_energy": 20}
-    cell = eb.square_cell(12.5, 10, eb.Material(E=74000, nu=0.2), eb.Material(3350, 0.35, **law))
-    model = eb.reduce(cell)
+    fibre, matrix = eb.Material(E=74000, nu=0.2), eb.Material(E=3350, nu=0.35, **law)
+    partitions = RELEASED_PARTITIONS if module == MODULES[RELEASE] else None
+    model = eb.reduce(eb.square_cell(12.5, 10, fibre, matrix), partitions)
     for _ in sys.stdin:
         points, rows = points_of(model, POINTS, layout, None, False), []
         for size in np.linspace(0, END, INCREMENTS + 1)[1:]:

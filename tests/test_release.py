@@ -43,8 +43,6 @@ CRACKED |= {"first_stiffness": 1e-3, "first_energy": 1e-3}  # a point cracks in 
 WEAKENED = CRACKED | {"peak_force": 0.1}
 # The release's preset resins peaked at two thirds of their strength, with these assumed constants.
 RESINS = ("MY750", "LY556", "3501-6", "BSL914C")
-# Defaults that now follow from the other arguments. The released value is still accepted.
-CHOSEN = {("reduce", "partitions")}
 ASSUMED = ("yield_stress", "hardening", "damage_strain")
 
 
@@ -124,7 +122,7 @@ def test_released_calls_are_accepted(name):
         new_kind, new_default = added.pop(key)
         assert new_kind in (kind, "POSITIONAL_OR_KEYWORD"), key
         assert kind == "KEYWORD_ONLY" or now[position][0] == key
-        assert default in (None, new_default) or (name, key) in CHOSEN, key
+        assert default in (None, new_default), key
     assert all(default or kind.startswith("VAR") for kind, default in added.values()), added
 
 

@@ -19,8 +19,9 @@ matrix:
   damage_strain: 0.023880597014925373
   fracture_energy: 20.0
 materials: {}
+datasheet: null
 model:
-  partitions: 32
+  partitions: null
   seed: 0
 validation:
   paths: 24
@@ -35,6 +36,7 @@ validation:
   variant_paths: 12
   refinement: null
 part: null
+coupons: null
 umat:
   name: ply
   fibre_axis: 1
@@ -63,3 +65,15 @@ plate:
   mesh_size: 1.0
   max_strain: 0.03
   micro_point: null
+  variants: {}
+claims:
+  yield_factors:
+  - 0.7
+  - 1.4
+  damage_strain_factors:
+  - 0.6
+  - 1.5
+  fracture_energy_factors:
+  - 1.0
+  - 4.5
+  plate_cells: 16
