@@ -162,7 +162,7 @@ class CellOnset(Onset):
             points = points[(np.max(efforts, axis=(0, 2)) > LEAST_EFFORT) | (moved > reached / 2)]
         weak = np.flatnonzero(self._weakened & ~cells.frozen)
         if not len(weak):
-            return points
+            return np.asarray(points)
         return np.union1d(points, weak[self._effort(weak, cells.stress[weak]).max(axis=1) > 1])
 
     def _look_ahead(self, last: Committed, q: int, step: Floats, reach: float) -> Peak | None:
