@@ -9,8 +9,9 @@ import eigenband as eb
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 
-# These files start first, so that no worker is left with one of them at the end.
-SLOWEST = ["workflow", "calibration", "installed", "real_cell", "release", "coupon_study"]
+# These files start first, so that no worker is left with one of them at the end. The second
+# needs few kernels, which spares compiling them twice at once.
+SLOWEST = ["workflow", "installed", "calibration", "real_cell", "release", "coupon_study"]
 
 
 def pytest_collection_modifyitems(items):

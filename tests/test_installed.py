@@ -12,29 +12,6 @@ from commands import ROOT, SNAKEMAKE, TINY, call, planned
 import eigenband as eb
 
 
-def test_the_tutorial(tmp_path):
-    blocks = re.findall(
-        r"```sh\n(.*?)```", (ROOT / "docs/tutorial.md").read_text("utf-8"), re.DOTALL
-    )
-    folder = tmp_path
-    for command in map(shlex.split, "".join(blocks).splitlines()):
-        if command[0] != "cd":
-            call(folder, *command)
-            continue
-        folder /= command[1]
-        path = folder / "config/examples/coupon.yaml"
-        config = yaml.safe_load(path.read_text())
-        config["cell"]["mesh_size"], config["part"]["boundary"]["Right"]["x"] = 0.002, 0.008
-        config |= {"model": {"partitions": 6}, "validation": {"paths": 3, "partitions": [4]}}
-        path.write_text(yaml.dump(config))
-    results = folder / "results/coupon"
-    card = pd.read_csv(results / "tables/ply_card.csv", index_col="property")["value"]
-    assert card["E_L"] == pytest.approx(0.6 * 225000 + 0.4 * 3400, rel=0.005)
-    assert pd.read_csv(results / "tables/part.csv")["displacement"].iloc[-1] == pytest.approx(0.008)
-    assert eb.open_model(results / "models/validated.nc").validation["paths"] == 3
-    assert (results / "umat/auto.f").exists() and (results / "figures/fit_matrix.png").exists()
-
-
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_an_installed_package_runs_a_study(source, tmp_path):
     site, folder = tmp_path / "site", tmp_path / "study"
@@ -60,3 +37,26 @@ def test_an_installed_package_runs_a_study(source, tmp_path):
         "compare_partitions",
         "plot_elastic_cell",
     }
+
+
+def test_the_tutorial(tmp_path):
+    blocks = re.findall(
+        r"```sh\n(.*?)```", (ROOT / "docs/tutorial.md").read_text("utf-8"), re.DOTALL
+    )
+    folder = tmp_path
+    for command in map(shlex.split, "".join(blocks).splitlines()):
+        if command[0] != "cd":
+            call(folder, *command)
+            continue
+        folder /= command[1]
+        path = folder / "config/examples/coupon.yaml"
+        config = yaml.safe_load(path.read_text())
+        config["cell"]["mesh_size"], config["part"]["boundary"]["Right"]["x"] = 0.002, 0.008
+        config |= {"model": {"partitions": 6}, "validation": {"paths": 3, "partitions": [4]}}
+        path.write_text(yaml.dump(config))
+    results = folder / "results/coupon"
+    card = pd.read_csv(results / "tables/ply_card.csv", index_col="property")["value"]
+    assert card["E_L"] == pytest.approx(0.6 * 225000 + 0.4 * 3400, rel=0.005)
+    assert pd.read_csv(results / "tables/part.csv")["displacement"].iloc[-1] == pytest.approx(0.008)
+    assert eb.open_model(results / "models/validated.nc").validation["paths"] == 3
+    assert (results / "umat/auto.f").exists() and (results / "figures/fit_matrix.png").exists()

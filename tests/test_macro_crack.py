@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from release.inputs import V1
 
 import eigenband as eb
 from eigenband.base.notation import COMPONENTS, FULL
@@ -21,7 +22,7 @@ from eigenband.cracks.cohesion import (
 from eigenband.cracks.planes import FRICTION, plane_frames, set_softening, started_cracks
 from eigenband.cracks.points import CrackedPoints
 from eigenband.homogenization.tensors import mandel_tensors
-from eigenband.ply.model import ReducedModel, model_data, model_phases, with_data
+from eigenband.ply.model import ReducedModel, model_data, model_phases
 from eigenband.ply.points import ReducedPoints
 
 ENERGY = {"G_Ic": 0.24, "G_IIc": 0.739, "G_Xt": 205, "G_Xc": 61}
@@ -139,10 +140,10 @@ def test_a_weakened_element_keeps_its_energy(im7, component, name, modulus, size
 
 @pytest.mark.parametrize("source", ["strips", "bare model"])
 def test_without_a_measured_energy_the_cell_gives_it(auto_model, source):
-    path, model, data = to_failure(0.5, 400), auto_model, model_data(auto_model)
-    energy = float(data["strip_G_Ic"])
+    path, model = to_failure(0.5, 400), auto_model
+    energy = float(model_data(model)["strip_G_Ic"])
     if source == "bare model":
-        model = with_data(model, data.drop_vars([name for name in data if "strip" in name]))
+        model = eb.open_model(V1 / "auto.nc")  # trained on its whole curve, and with no strips
         energy = 12.5 * float(pull(model, "11", path, False)[2].dissipated[-1])
     for size in (4, 30):
         run = pull(model, "11", path, False, element_size=size)[2]

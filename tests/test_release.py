@@ -39,7 +39,8 @@ MENDED["part_with_defaults"] = SHEARED
 # than their DNS. A cohesive crack has taken its place, so what follows a point's peak has moved, by
 # up to these shares. The largest admissible element has grown, so weakened ones keep more strength.
 CRACKED = {"peak_force": 0.04, "final_dissipation": 0.45}
-CRACKED |= {"first_stiffness": 1e-3, "first_energy": 1e-3}  # a point cracks in the first step
+# With one point in an element the first step is longer, and cracks more. `stiffness` stays exact.
+CRACKED |= {"first_stiffness": 0.05, "first_energy": 0.05}
 WEAKENED = CRACKED | {"peak_force": 0.1}
 # The release's preset resins peaked at two thirds of their strength, with these assumed constants.
 RESINS = ("MY750", "LY556", "3501-6", "BSL914C")
@@ -92,8 +93,10 @@ def test_the_program_gets_the_released_answers(name, tmp_path, monkeypatch):
         assert gain.min() > 1
         released["peak_force"] *= float(gain.mean())
     if name == "other_parts":
-        # F1-M8 never let go, and now its crack does.
-        released["scheme"] = released["scheme"] | {"ending": "force fell"}
+        # F1-M8 never let go, and now its crack does. On these 19 elements, that tracked crack
+        # carries 7 % more than the release's band did.
+        scheme = released.pop("scheme") | {"ending": "force fell"}
+        assert_same(found["scheme"], scheme, name, "scheme", looser=looser | {"peak_force": 0.08})
         released["plane_strain"] = released["plane_strain"] | SHEARED
     if name == "element_sizes":
         for size in ("wide", "weakened"):

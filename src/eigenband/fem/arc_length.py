@@ -56,7 +56,7 @@ class Stepper:
 
         A step that falls below the share `end_force` of the largest force lands just under it.
         """
-        u, force = body.displacement(body.solution), body.load
+        u, force, before = body.displacement(body.solution), body.load, dict(vars(self))
         body.reach = np.inf if self.displacement_control else REACH * self.largest_displacement
         if self.last_force_change < 0:
             # A stiffness from earlier is too high, which is safe but would hide a snap-back.
@@ -92,8 +92,14 @@ class Stepper:
                 f"No equilibrium beyond displacement {u:.6g} and force {force:.6g}."
             )
 
-        if body.load < (1 - LANDING) * (end := end_force * self.largest_force) < force:
-            self._land(body, force, end)
+        end = end_force * self.largest_force
+        if body.load < (1 - LANDING) * end < force and not self._land(body, force, end):
+            # Only the whole step finds its way past this jump. Take it again, from the same state.
+            vars(self).update(before)
+            body.points.restart()
+            body.evaluate(body.solution)
+            self.advance(body, limit, 0.0, attempts)
+            return
         self.move = body.trial - body.solution
         body.commit()
         self.last_length = self.length
@@ -117,10 +123,11 @@ class Stepper:
         guess = body.solution + move * (limit - u) / body.displacement(move)
         return body.equilibrate(guess, control, iteration_limit)
 
-    def _land(self, body: Body, force: float, end: float) -> None:
+    def _land(self, body: Body, force: float, end: float) -> bool:
         """Shorten the trial by false position. Where the force jumps past `end`, so does the step.
 
-        Prescribing the force itself would let the body unload elastically.
+        Prescribing the force itself would let the body unload elastically. Returns whether the
+        trial is left in equilibrium.
         """
         start, compliance = body.solution, 0.0 if self.displacement_control else 1 / self.stiffness
         aim = (1 - LANDING / 2) * end
@@ -138,12 +145,11 @@ class Stepper:
             if body.load >= end:
                 above = body.trial, body.load
             elif body.load >= (1 - LANDING) * end:
-                return
+                return True
             else:
                 below = body.trial, body.load
         control = _control(body, compliance, gauge(*below))
-        if not body.equilibrate(below[0], control, 20 * ITERATION_LIMIT):
-            raise ConvergenceError(f"No equilibrium just below the end force {end:.6g}.")
+        return body.equilibrate(below[0], control, 20 * ITERATION_LIMIT)
 
     def _jump(self, body: Body, u: float, force: float, limit: float, cuts: int) -> bool:
         """Prescribe a little more displacement, for a material whose response jumps."""
