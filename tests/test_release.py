@@ -93,9 +93,8 @@ def test_the_program_gets_the_released_answers(name, tmp_path, monkeypatch):
         assert gain.min() > 1
         released["peak_force"] *= float(gain.mean())
     if name == "other_parts":
-        # F1-M8 never let go, and now its crack does. On these 19 elements, that tracked crack
-        # carries 7 % more than the release's band did.
-        scheme = released.pop("scheme") | {"ending": "force fell"}
+        # On these 19 elements, F1-M8's tracked crack carries 7 % more than the release's band did.
+        scheme = released.pop("scheme")
         assert_same(found["scheme"], scheme, name, "scheme", looser=looser | {"peak_force": 0.08})
         released["plane_strain"] = released["plane_strain"] | SHEARED
     if name == "element_sizes":
